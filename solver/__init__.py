@@ -1,0 +1,1 @@
+"""Metres in, metres out: no files, clock, threads or printing."""

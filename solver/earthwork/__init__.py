@@ -1,0 +1,1 @@
+"""The earthwork: section areas, their approximation, and prices."""

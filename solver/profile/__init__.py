@@ -1,0 +1,1 @@
+"""The profile and the search for the cheapest one. docs/method.md explains the stages."""
