@@ -1,0 +1,63 @@
+"""A borehole table: station, soil, and the thickness of each layer or the depth to its base, from the top down."""
+
+import re
+
+from gradeline.formats.cells import Row, decimal_mark, split_rows, to_number
+from gradeline.formats.headings import heading
+from gradeline.formats.model import Borehole, Boreholes, Contents
+from gradeline.formats.problem import Problem
+from gradeline.formats.stations import plus_station
+from gradeline.formats.text import decode, plain
+from gradeline.formats.units import FOOT, Unit
+
+_WORDS = {"soil": {"soil", "material", "stratum"}, "thickness": {"thickness"}, "depth": {"depth", "base", "to"}}
+
+
+def read_boreholes(data: bytes, unit: Unit) -> Contents | None:
+    """None if the table is of another kind."""
+    if not re.search("soil|material|stratum", decode(data[:20_000])[0], re.IGNORECASE):
+        return None
+    rows = split_rows(decode(data)[0])
+    found = ((at, columns) for at, row in enumerate(rows[:20]) if not row.numeric and (columns := _columns(row)))
+    at, columns = next(found, (0, None))
+    if columns is None:
+        return None
+    size = "thickness" if "thickness" in columns else "depth"
+    stated = [heading(rows[at].cells[columns[key]]).unit for key in ("station", size)]
+    along, down = (unit if one is None or (one == FOOT and unit.imperial) else one for one in stated)
+    rows = [row for row in rows[at + 1 :] if not row.comment]
+    table = [[[*row.cells, *[""] * 50][columns[key]] for key in ("station", "soil", size)] for row in rows]
+    mark, doubtful = decimal_mark(cell for station, _, depth in table for cell in (depth, station))
+    holes: list[Borehole] = []
+    for row, (station, soil, extent) in zip(rows, table, strict=True):
+        place = f"line {row.line}"
+        if station:  # It may be given on a borehole's first line only.
+            number = to_number(station, mark)
+            written = plus_station(station) or (None if number is None else number * along.metres)
+            if written is None:
+                raise Problem(f'The station "{station[:40]}" is not a number.', "Correct it.", place)
+            if not holes or holes[-1].station != written:
+                holes.append(Borehole(written, row.line, []))
+        if not holes or not soil:
+            raise Problem("The station or the soil is missing.", "Give both for each layer.", place)
+        layers, value = holes[-1].layers, to_number(extent, mark) if extent else float("inf")
+        above = layers[-1][1] if layers else 0.0
+        base = -1.0 if value is None else value * down.metres + (above if size == "thickness" else 0)
+        if base < above or above == float("inf"):
+            mend = f"List the layers from the top down, each with its {size}; only the last may have none."
+            raise Problem(f'The {size} "{extent[:40]}" does not follow on from the layer above.', mend, place)
+        layers.append((plain(soil), base))
+    if not holes:
+        raise Problem("The borehole table has no rows.", "Give a station, a soil and a depth for each layer.")
+    warnings = [f'Numbers like "{doubtful}" were read with "{mark}" for decimals.'] if doubtful else []
+    return Contents(boreholes=Boreholes(tuple(holes)), warnings=warnings)
+
+
+def _columns(row: Row) -> dict[str, int] | None:
+    columns: dict[str, int] = {}
+    for k, cell in enumerate(row.cells):
+        words = set(re.findall("[a-z]+", cell.casefold()))
+        known = (key for key in ("thickness", "depth", "soil") if words & _WORDS[key] and not words & {"from", "top"})
+        if key := next(known, "station" if heading(cell).meaning == "station" else None):
+            columns.setdefault(key, k)
+    return columns if {"station", "soil"} <= columns.keys() and columns.keys() & {"thickness", "depth"} else None

@@ -1,0 +1,38 @@
+"""What the writers are given. Lengths are in metres."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from gradeline.formats.model import Alignment
+from gradeline.solver.appraisal import Appraisal
+from gradeline.solver.earthwork.prices import Prices
+from gradeline.solver.earthwork.sections import Earthwork
+from gradeline.solver.rules import Rules
+
+
+class Input(NamedTuple):
+    name: str  # relative to the alignment's folder
+    sha256: str
+
+
+class Setting(NamedTuple):
+    key: str
+    text: str
+    source: str  # a file, a preset, or "default"
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """A finished job."""
+
+    alignment: Alignment
+    earthwork: Earthwork
+    rules: Rules
+    objective: str
+    prices: Prices | None  # None if the user gave none: cost is then cut plus fill
+    ours: Appraisal
+    theirs: Appraisal | None  # the input's own profile, under the same model
+    ground: str  # which was used
+    inputs: tuple[Input, ...]
+    settings: tuple[Setting, ...]
+    warnings: tuple[str, ...]

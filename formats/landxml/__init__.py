@@ -1,0 +1,1 @@
+"""LandXML, in any namespace."""

@@ -1,0 +1,26 @@
+"""stations.csv: levels and end areas by station. Every cell is a number, so a spreadsheet takes none for a formula."""
+
+import numpy as np
+
+from gradeline.formats.design import Design
+
+
+def write_stations(design: Design) -> bytes:
+    stationing, earthwork, found = design.alignment.stationing, design.earthwork, design.ours.quantities
+    unit, metres = stationing.unit.symbol, stationing.unit.metres
+    ground, levels = earthwork.ground.centre, design.ours.levels
+    columns = {
+        f"station_{unit}": earthwork.stations / metres,
+        f"drawing_station_{unit}": np.array([stationing.shown(station) for station in earthwork.stations]),
+        f"ground_{unit}": ground / metres,
+        f"design_{unit}": levels / metres,
+        f"working_mark_{unit}": (levels - ground) / metres,
+        f"cut_area_{unit}2": found.cut_areas / metres**2,
+        f"fill_area_{unit}2": found.fill_areas / metres**2,
+    }
+    if plan := design.alignment.plan:
+        points = plan.locate(earthwork.stations)[0] / metres
+        columns |= {f"easting_{unit}": points.real, f"northing_{unit}": points.imag}
+    rows = np.round(np.column_stack(list(columns.values())), 4) + 0.0
+    lines = [",".join(columns), *(",".join(f"{value:.4f}" for value in row) for row in rows.tolist())]
+    return "".join(f"{line}\r\n" for line in lines).encode()

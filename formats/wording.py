@@ -1,0 +1,55 @@
+"""Figures as the outputs and messages write them, in the alignment's units."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gradeline.formats.stations import Stationing
+from gradeline.solver.audit import Check
+from gradeline.solver.compiled import Flags, Floats
+
+
+def percent(grade: float, decimals: int = 3) -> str:
+    return f"{round(100 * grade, decimals) + 0.0:.{decimals}f}%"
+
+
+@dataclass(frozen=True)
+class Wording:
+    stationing: Stationing
+
+    @property
+    def unit(self) -> str:
+        return self.stationing.unit.symbol
+
+    def number(self, metric: float, decimals: int = 3, power: int = 1) -> str:
+        """A length, or with `power` an area or a volume."""
+        return f"{round(metric / self.stationing.unit.metres**power, decimals) + 0.0:,.{decimals}f}"
+
+    def level(self, metres: float, decimals: int = 3) -> str:
+        return self.number(metres, decimals).replace(",", "")
+
+    def length(self, metres: float, decimals: int = 3) -> str:
+        return f"{self.number(metres, decimals)} {self.unit}"
+
+    def volume(self, cubic_metres: float) -> str:
+        return f"{self.number(cubic_metres, 0, 3)} {self.unit}³"
+
+    def station(self, station: float, decimals: int = 3) -> str:
+        return self.stationing.label(station, decimals)
+
+    def quantity(self, check: Check, value: float) -> str:
+        if check.kind == "grade":
+            return percent(value)
+        return self.level(value) if check.kind == "level" else self.length(value, 0 if check.kind == "radius" else 3)
+
+    def breach(self, check: Check) -> str:
+        found, limit = self.quantity(check, check.value), self.quantity(check, check.limit)
+        return f"{check.rule}: {found} at {self.station(check.station)}, where it must be {check.bound} {limit}"
+
+
+def stretches(words: Wording, stations: Floats, flagged: Flags, most: int = 6) -> str:
+    """The runs of flagged stations, such as "0+100 to 0+250, 1+400"."""
+    edges = np.flatnonzero(np.diff(flagged, prepend=False, append=False)).reshape(-1, 2)
+    ends = [dict.fromkeys(words.station(stations[i], 2) for i in (first, stop - 1)) for first, stop in edges[:most]]
+    more = f" and {len(edges) - most} more places" if len(edges) > most else ""
+    return ", ".join(" to ".join(pair) for pair in ends) + more
