@@ -1,0 +1,1 @@
+"""Commands, settings, finding jobs, running them and watching."""
