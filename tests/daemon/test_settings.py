@@ -1,0 +1,102 @@
+import re
+from importlib import resources
+
+import pytest
+
+from gradeline.daemon.settings import combine
+from gradeline.daemon.settings_file import SettingsProblem, read_settings
+from gradeline.formats.units import METRE
+from support import SETTINGS, result, small_job, table, write
+
+
+def settings(*texts, alignment="Line"):
+    files = []
+    for text in texts:
+        data = text if isinstance(text, bytes) else text.encode()
+        files.append(read_settings(data, "gradeline.toml", files[-1].unit if files else METRE))
+    return combine(files, alignment)
+
+
+@pytest.mark.parametrize("text", ["1.25%", "12.5‰", "1:80", "1 in 80", " 1,25 % "])
+def test_grades(text):
+    assert settings(f'limits.max_grade = "{text}"')["limits.max_grade"] == pytest.approx(0.0125)
+
+
+@pytest.mark.parametrize("text", ["min_crest_radius = 5200", "min_crest_k = 52", 'min_crest_radius = "K52"'])
+def test_radius_or_k(text):
+    assert settings(f"[limits]\n{text}")["limits.min_crest_radius"] == 5200
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_encodings_and_case(encoding):
+    assert settings('[Limits]\r\nMAX_GRADE = "12‰"\r\nends = "Ground"'.encode(encoding))["limits.max_grade"] == 0.012
+
+
+def test_a_nearer_file_and_an_alignment_override_key_by_key():
+    far = 'step = 10\n[section]\nwidth = 9\ndepth = 1\n[alignment."line".section]\ndepth = 2'
+    found = settings(far, 'units = "ft"\n[section]\nwidth = 10')
+    assert [found[key] for key in ("step", "section.width", "section.depth")] == [10, 3.048, 2]
+    assert settings(far, alignment="Other")["section.depth"] == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('\n[limits]\nmax_grad = "1%"', 'line 3: "max_grad" is not a setting here. Did you mean "max_grade"?'),
+        ('max_grade = "1%"', 'Did you mean "max_grade", under [limits]?'),
+        ("[limits]\nstep = 5", 'Did you mean "step", at the top'),
+        ("[limit]\nx = 1", 'Did you mean "limits"?'),
+        ("[limits]\nmax_grade = 1.2", "line 2: limits.max_grade = 1.2 is ambiguous"),
+        ("[limits]\nmax_grade = 1.2%", "line 2, column"),
+        ("step = 0", "out of range"),
+        ("step = nan", "out of range"),
+        ("step = true", "not a number"),
+        ('objective = "time"', 'Use "cost" or "volume"'),
+        ('standard = "genric"', 'Did you mean "generic"?'),
+        ("[limits]\nmin_sag_k = 5\nmin_sag_radius = 500", "set the same thing"),
+        ("[control]\nmin = 1", "[[control]]"),
+        ("[[control]]\nmin = 1\n[[control]]\nmin = 1\nstaton = 4", 'line 5: "staton"'),
+        ('[alignment."B"]\nstpe = 1', 'Did you mean "step"?'),
+    ],
+)
+def test_faults_name_the_place_and_the_mend(text, message):
+    with pytest.raises(SettingsProblem) as caught:
+        settings(text)
+    assert str(caught.value).startswith("gradeline.toml")
+    assert message in str(caught.value)
+
+
+def test_every_line_of_the_starter_file_works():
+    starter = (resources.files("gradeline.daemon") / "starter.toml").read_text(encoding="utf-8")
+    found = settings(re.sub(r"(?m)^# (?=\w+ = |\[)", "", starter))
+    assert (found["limits.max_grade"], found["prices.borrow"]) == (0.012, 9)
+
+
+def test_wrong_settings_end_with_2_and_stop_only_their_folder(tmp_path, gradeline):
+    outputs = small_job(tmp_path / "a", "stpe = 3")
+    status, _ = gradeline("run", write(tmp_path, {"b/ground.csv": table()}))
+    assert status == 2
+    assert 'Did you mean "step"?' in (outputs / "PROBLEM.txt").read_text()
+    assert result(tmp_path / "b/ground.csv.gradeline/ground")["pvis"]
+
+
+def test_settings_above_the_folder_apply(tmp_path, gradeline):
+    write(tmp_path, {"gradeline.toml": SETTINGS.replace("1.5%", "0%"), "a/ground.csv": table()})
+    assert gradeline("run", tmp_path / "a")[0] == 0
+    assert len(result(tmp_path / "a/ground.csv.gradeline/ground")["pvis"]) == 2
+
+
+@pytest.mark.parametrize(
+    ("more", "status", "message"),
+    [
+        ("[[control]]\nstation = 1200\nmin = 1", 2, "runs from 0+000 to 1+000"),
+        ("[[control]]\nstation = 200", 2, "is not complete"),
+        ("[prices]\nborrow = 9", 2, "must be set too"),
+        ('ends = "design"', 1, "no usable profile"),
+        ('[alignment."Lien"]\nstep = 5', 0, 'matches no alignment, and was not used. Did you mean "Line"?'),
+    ],
+)
+def test_settings_that_do_not_fit_the_job(tmp_path, gradeline, more, status, message):
+    small_job(tmp_path, SETTINGS + more)
+    found, printed = gradeline("run", tmp_path)
+    assert (found, message in printed) == (status, True)
