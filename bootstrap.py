@@ -18,7 +18,7 @@ PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
 def install(extra: str) -> None:
     """Again only when a source file has changed: a new install compiles the optimiser anew."""
-    files = [ROOT / "pyproject.toml", *(ROOT / "sample_workspace").glob("*.*")]
+    files = [ROOT / "pyproject.toml", *(ROOT / "sample_workspace").glob("*.*"), *ROOT.glob("sample_workspace/road/*.*")]
     files += [path for folder in ("daemon", "formats", "solver") for path in (ROOT / folder).rglob("*.*")]
     sources = sorted(path for path in files if path.is_file() and "__pycache__" not in path.parts)
     digest = hashlib.sha256(b"".join(bytes(path) + path.read_bytes() for path in sources)).hexdigest()

@@ -6,9 +6,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from gradeline.formats.model import Contents
+from gradeline.formats.limits import FILE_BYTES
+from gradeline.formats.model import Contents, Options
 from gradeline.formats.problem import Problem
 from gradeline.formats.read import READERS, read
+from gradeline.formats.text import plain
 from gradeline.formats.units import Unit
 
 SETTINGS = "gradeline.toml"
@@ -61,6 +63,7 @@ def _walk(root: Path) -> Iterator[Path]:
 
 def read_bytes(path: Path) -> bytes:
     try:
+        FILE_BYTES.check(path.stat().st_size)
         return path.read_bytes()
     except OSError as error:
         cause = f"It cannot be read ({error.strerror})."
@@ -76,22 +79,27 @@ class Source:
     contents: Contents
     problem: Problem | None = None
 
+    @property
+    def name(self) -> str:
+        return plain(self.path.name)
+
 
 @dataclass
 class Library:
-    _known: dict[Path, tuple[Stamp, Unit, Source]] = field(default_factory=dict)
+    _known: dict[Path, tuple[Stamp, tuple[Unit, Options], Source]] = field(default_factory=dict)
 
-    def get(self, path: Path, stamp: Stamp, unit: Unit) -> Source:
-        old_stamp, old_unit, old = self._known.get(path, (None, None, None))
-        if old and (old_stamp, old_unit) == (stamp, unit):
+    def get(self, path: Path, stamp: Stamp, unit: Unit, options: Options) -> Source:
+        old_stamp, old_way, old = self._known.get(path, (None, None, None))
+        way = unit, options
+        if old and (old_stamp, old_way) == (stamp, way):
             return old
         try:
             data = read_bytes(path)
         except Problem as problem:  # A lock may pass without the file changing, so this is not remembered.
             return Source(path, "", Contents(), problem)
         sha256 = hashlib.sha256(data).hexdigest()
-        source = old if old and (old.sha256, old_unit) == (sha256, unit) else _parse(path, sha256, data, unit)
-        self._known[path] = (stamp, unit, source)
+        source = old if old and (old.sha256, old_way) == (sha256, way) else _parse(path, sha256, data, *way)
+        self._known[path] = (stamp, way, source)
         return source
 
     def output_folders(self) -> set[Path]:
@@ -101,8 +109,8 @@ class Library:
         self._known = {path: known for path, known in self._known.items() if path in files}
 
 
-def _parse(path: Path, sha256: str, data: bytes, unit: Unit) -> Source:
+def _parse(path: Path, sha256: str, data: bytes, unit: Unit, options: Options) -> Source:
     try:
-        return Source(path, sha256, read(path.name, data, unit))
+        return Source(path, sha256, read(path.name, data, unit, options))
     except Exception as error:
         return Source(path, sha256, Contents(), Problem.of(error))

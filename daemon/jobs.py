@@ -9,11 +9,13 @@ from pathlib import Path
 
 from gradeline.daemon.files import Library, Scan, Source, is_settings, output_folder, read_bytes
 from gradeline.daemon.names import folder_names
+from gradeline.daemon.owning import Owned, table_named_after, table_of
+from gradeline.daemon.reading import check_shared, options_of, stationed
 from gradeline.daemon.settings import Settings, combine
 from gradeline.daemon.settings_file import SettingsFile, SettingsProblem, read_settings
 from gradeline.daemon.values import nearest
 from gradeline.formats.design import Input
-from gradeline.formats.model import Alignment
+from gradeline.formats.model import Alignment, GroundTable, Options
 from gradeline.formats.problem import Problem
 from gradeline.formats.text import plain, same_name
 from gradeline.formats.units import METRE, Unit
@@ -29,6 +31,8 @@ class Work:
     surveys: tuple[Source, ...]  # the folder's files with surfaces or boreholes, and those that could not be read
     settings: Settings
     settings_files: tuple[Input, ...]
+    ground_table: GroundTable | None = None  # which of those in `table`
+    passed_over: tuple[Source, ...] = ()  # files that gave no ground, to be named if there is none
 
     @property
     def fingerprint(self) -> tuple[object, ...]:
@@ -56,6 +60,13 @@ class FolderSettings:
     def unit(self) -> Unit:
         return self.files[-1].unit if self.files else METRE
 
+    @property
+    def options(self) -> Options:
+        try:
+            return options_of(combine(self.files, ""))
+        except Problem:  # Each job reports it.
+            return Options()
+
 
 def settings_for(folder: Path, candidates: list[Path]) -> FolderSettings:
     found = FolderSettings()
@@ -79,60 +90,60 @@ def find_jobs(root: Path, files: Scan, library: Library) -> tuple[list[Job], lis
     jobs: list[Job] = []
     for folder, paths in groupby(inputs, key=lambda path: path.parent):
         settings = settings_for(folder, settings_files)
-        jobs += _folder_jobs([library.get(path, files[path], settings.unit) for path in paths], settings)
+        unit, options = settings.unit, settings.options
+        jobs += _folder_jobs([library.get(path, files[path], unit, options) for path in paths], settings)
     return jobs, list(_stray_settings(root, settings_files, jobs))
 
 
 def _folder_jobs(sources: list[Source], settings: FolderSettings) -> Iterator[Job]:
-    surveys = tuple(
-        s for s in sources if s.contents.terrains or s.contents.boreholes or s.contents.unreadable_ground or s.problem
-    )
-    owned = {table for s in sources for name in _names(s) if (table := _own_table(s, name, sources))}
+    lines = {
+        source: [(a.name, _work(a, source, None, sources, settings)) for a in source.contents.alignments]
+        + [(name, settings.problem or problem.within(source.name)) for name, problem in source.contents.unreadable]
+        for source in sources
+    }
+    owned = {work.ground_table for found in lines.values() for _, work in found if isinstance(work, Work)}
+    owned |= {own.table for s in sources for name, _ in lines[s] if (own := table_named_after(s, name, sources))}
+    has_line, has_ground = any(lines.values()), any(source.contents.surveys for source in sources)
     for source in sources:
-        outputs = output_folder(source.path)
-        faults = [source.problem] if source.problem else [problem for _, problem in source.contents.unreadable_ground]
+        contents, outputs = source.contents, output_folder(source.path)
+        faults = [source.problem] if source.problem else [problem for _, problem in contents.unreadable_ground]
+        # Beside a survey, a drawing of lines alone is surely meant for a job.
+        if (
+            contents.no_line
+            and has_ground
+            and not has_line
+            and (not contents.surveys or settings.options.centre_layers)
+        ):
+            faults.append(contents.no_line)
         if faults:
-            yield Job(source.path, "", outputs, faults[0].within(plain(source.path.name)))
-        found: list[tuple[str, Alignment | Problem]] = [(a.name, a) for a in source.contents.alignments]
-        found += source.contents.unreadable
-        if source not in owned:
-            tables = source.contents.tables
-            found += [
-                (t.name, Alignment(t.name, float(t.stations[0]), float(t.stations[-1]), t.stationing)) for t in tables
-            ]
-        for (name, alignment), folder in zip(found, folder_names([name for name, _ in found]), strict=True):
-            table = source if source.contents.tables else _own_table(source, name, sources)
-            yield Job(source.path, name, outputs / folder, _work(alignment, source, table, surveys, settings))
+            yield Job(source.path, "", outputs, (settings.problem or faults[0]).within(source.name))
+        found = lines[source]
+        # Numbers that could be points or sections are points to an alignment that does not claim them.
+        for table in contents.tables:
+            if table not in owned and not (has_line and contents.surveys):
+                alone = Alignment(table.name, float(table.stations[0]), float(table.stations[-1]), table.stationing)
+                found.append((table.name, _work(alone, source, Owned(source, table), sources, settings)))
+        for (name, work), folder in zip(found, folder_names([name for name, _ in found]), strict=True):
+            yield Job(source.path, name, outputs / folder, work)
 
 
 def _work(
-    alignment: Alignment | Problem,
-    source: Source,
-    table: Source | None,
-    surveys: tuple[Source, ...],
-    folder: FolderSettings,
+    alignment: Alignment, source: Source, own: Owned | None, sources: list[Source], folder: FolderSettings
 ) -> Work | Problem:
     if folder.problem:
         return folder.problem
-    if isinstance(alignment, Problem):
-        return alignment.within(plain(source.path.name))
     try:
         settings = combine(folder.files, alignment.name)
+        check_shared(settings, folder.options)
+        alignment = stationed(alignment, settings)
     except Problem as problem:
         return problem
-    if table and table is not source and settings["ground.surfaces"]:
-        table = None
-    return Work(alignment, source, table, surveys, settings, tuple(folder.inputs))
-
-
-def _names(source: Source) -> list[str]:
-    return [a.name for a in source.contents.alignments] + [name for name, _ in source.contents.unreadable]
-
-
-def _own_table(source: Source, name: str, sources: list[Source]) -> Source | None:
-    """A table belongs to the alignment that it is named after, or to the only one in a file of its own stem."""
-    names = [name, source.path.stem] if len(_names(source)) == 1 else [name]
-    return next((s for n in names for s in sources for table in s.contents.tables if same_name(table.name, n)), None)
+    table, ground = own or table_of(alignment, source, sources, settings) or (None, None)
+    surveys = (
+        s for s in sources if s.contents.surveys or s.contents.boreholes or s.contents.unreadable_ground or s.problem
+    )
+    passed_over = tuple(s for s in sources if s.contents.no_ground and s is not source)
+    return Work(alignment, source, table, tuple(surveys), settings, tuple(folder.inputs), ground, passed_over)
 
 
 def _stray_settings(root: Path, settings_files: list[Path], jobs: list[Job]) -> Iterator[Problem]:

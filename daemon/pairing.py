@@ -1,24 +1,28 @@
 """Pairs an alignment with its ground, and cuts the sections."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from gradeline.daemon.by_station import along_line, ground_of, named_ground, own_ground
+from gradeline.daemon.evidence import Choice, Evidence, above_designs, above_line, agree, ground_lines
 from gradeline.daemon.files import Source
 from gradeline.daemon.jobs import Work
-from gradeline.daemon.settings_file import Value
-from gradeline.daemon.values import nearest
-from gradeline.formats.model import Alignment
+from gradeline.daemon.misses import no_ground, off_survey
+from gradeline.daemon.surfaces import Surface, cover, named_surface, probes, surfaces_of, unreadable
+from gradeline.formats.limits import STATIONS
+from gradeline.formats.model import GroundTable
 from gradeline.formats.problem import Problem
-from gradeline.formats.text import plain, same_name
+from gradeline.formats.text import same_name
+from gradeline.formats.units import FOOT, SURVEY_FOOT
 from gradeline.formats.wording import Wording, stretches
-from gradeline.solver.compiled import Flags, Floats
-from gradeline.solver.site.ground import Ground, OffSurvey, cut_ground, level_ground
+from gradeline.solver.compiled import Floats
+from gradeline.solver.site.ground import Ground, OffSurvey, cut_ground
 from gradeline.solver.site.plan import Plan
 from gradeline.solver.site.terrain import Terrain
 
-MOST_STATIONS = 200_000
+__all__ = ["Site", "Surface", "named_surface", "site_of"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,125 +33,101 @@ class Site:
     warnings: list[str]
 
 
-@dataclass(frozen=True, eq=False)
-class Surface:
-    terrain: Terrain
-    source: Source
-
-    @property
-    def names(self) -> tuple[str, str, str]:
-        """What the settings may call it."""
-        file = plain(self.source.path.name)
-        return self.terrain.name, file, f"{file}/{self.terrain.name}"
-
-    def __str__(self) -> str:
-        return f'"{self.terrain.name}" in {self.names[1]}'
-
-
 def site_of(work: Work, step: float, reach: float, strata: Collection[Terrain] = ()) -> Site:
     """`strata` are surfaces that the settings put under the ground, so they are not it."""
-    alignment, plan = work.alignment, work.alignment.plan
-    if work.table:
-        return _from_table(alignment, work.table, work.settings["ground.max_gap"])
+    plan, setting = work.alignment.plan, work.settings.values.get("ground.surfaces")
+    if work.table and work.ground_table and not _is_points(work):
+        return _from_table(work, work.table, work.ground_table, step)
     assert plan is not None, "only a table's own alignment has no plan"
-    _refuse_too_many(plan.length / step, "Set a longer step.")
-    stations = plan.stations(step)
-    if setting := work.settings.values.get("ground.surfaces"):
-        surfaces = [named_surface(work, name, setting) for name in setting.value]
-    else:
-        surfaces = _underneath(work, plan, stations, strata)
+    STATIONS.check(plan.length / step)
+    stations, surfaces = plan.stations(step), surfaces_of(work)
+    if setting and setting.value:
+        name, known = setting.value[0], [name for surface in surfaces for name in surface.names]
+        own = named_ground(work.alignment, name)
+        if own and len(setting.value) == 1 and not any(same_name(name, other) for other in known):
+            return _from_alignment(work, own, step, [])
+        choice = Choice([named_surface(work, name, setting) for name in setting.value], "", [], [])
+        return _from_surfaces(work, plan, stations, reach, choice)
+    surfaces = [surface for surface in surfaces if surface.terrain not in strata]
+    choice = Evidence(work, plan, stations, reach, surfaces).choose()
+    choice.notes.extend(f"{name} could not be read, so any ground in it was not used." for name in unreadable(work))
+    if choice.surfaces:
+        return _from_surfaces(work, plan, stations, reach, choice)
+    own, notes = own_ground(work)
+    if own is None:
+        raise no_ground(work, plan, surfaces, choice.designs)
+    notes += [f"{s} was not used: the line lies wholly outside it." for s in surfaces if s not in choice.designs]
+    return _from_alignment(work, own, step, choice.notes + notes)
+
+
+def _is_points(work: Work) -> bool:
+    """Numbers that could be points or sections are points if they lie under the line."""
+    plan, own = work.alignment.plan, [s for s in surfaces_of(work) if s.source is work.table]
+    return plan is not None and any(cover(surface.terrain, probes(plan)) > 0.5 for surface in own)
+
+
+def _from_table(work: Work, source: Source, table: GroundTable, step: float) -> Site:
+    ground, warnings = ground_of(work, along_line(work.alignment, table, source.name), source.name, step)
+    sheet = f' (sheet "{table.name}")' * (len(source.contents.tables) > 1)
+    description = f"the table {source.name}{sheet}, {'cross-sections' if table.sections else 'level across the line'}"
+    return Site(ground, description, [source], [*(f"{source.name}: {doubt}" for doubt in table.warnings), *warnings])
+
+
+def _from_alignment(work: Work, table: GroundTable, step: float, notes: list[str]) -> Site:
+    name = f'{table.kind} "{table.name}" in {work.source.name}'
+    ground, warnings = ground_of(work, table, f"The {name}", step)
+    doubts = [f"The {name}: {doubt}" for doubt in table.warnings]
+    description = f"the {name}{'' if table.sections else ', level across the line'}"
+    return Site(ground, description, [work.source], [*doubts, *warnings, *notes])
+
+
+def _from_surfaces(work: Work, plan: Plan, stations: Floats, reach: float, choice: Choice) -> Site:
+    surfaces, words = choice.surfaces, Wording(work.alignment.stationing)
+    warnings = [f"{surface}: {doubt}" for surface in surfaces for doubt in _doubts(work, plan, stations, surface)]
     try:
         ground = cut_ground(plan, stations, [s.terrain for s in surfaces], reach, work.settings["ground.max_gap"])
     except OffSurvey as off:
-        raise _off_survey(work, surfaces, stations, off.missing) from None
-    words, warnings = Wording(alignment.stationing), []
+        problem = off_survey(work, plan, surfaces, stations, off.missing)
+        holes = [doubt for surface in surfaces for doubt in surface.survey.warnings if doubt.startswith("Left out")]
+        raise Problem(" ".join((problem.cause, *holes)), problem.mend) from None
     if ground.moved.any():
         warnings.append(
             f"The centre line is off the survey at {stretches(words, stations, ground.moved != 0)}. The nearest "
             f"surveyed section was used, at most {words.length(np.abs(ground.moved).max(), 2)} away."
         )
-    if not work.settings["ground.surfaces"]:
-        warnings += [f"{name} could not be read, so any ground in it was not used." for name in _unreadable(work)]
-    sources = list(dict.fromkeys(surface.source for surface in surfaces))
-    return Site(ground, ", then ".join(f"the surface {surface}" for surface in surfaces), sources, warnings)
+    description = ", then ".join(f"the surface {s}{', northing first' * s.swapped}" for s in surfaces) + choice.reason
+    return Site(ground, description, list(dict.fromkeys(s.source for s in surfaces)), warnings + choice.notes)
 
 
-def _refuse_too_many(count: float, mend: str) -> None:
-    if count > MOST_STATIONS:
-        raise Problem(f"The line has {count:,.0f} stations; the most is {MOST_STATIONS:,}.", mend)
-
-
-def _from_table(alignment: Alignment, source: Source, max_gap: float) -> Site:
-    table, words, name = source.contents.tables[0], Wording(alignment.stationing), plain(source.path.name)
-    _refuse_too_many(len(table.stations), "Thin the table.")
-    if alignment.stationing.equations or table.stationing.unit != alignment.stationing.unit:
-        cause = f"{name} is this alignment's ground, but its units differ or the alignment has station equations."
-        raise Problem(cause, "Set units to the alignment's, or rename the table so that it stands alone.")
-    covers = f"{name} runs from {words.station(table.stations[0])} to {words.station(table.stations[-1])}"
-    short = max(table.stations[0] - alignment.start, alignment.end - table.stations[-1])
-    if short > max_gap:
-        raise Problem(f"{covers}, which is short of the alignment.", "Extend the table, or raise [ground] max_gap.")
-    inner = table.stations[(table.stations > alignment.start + 1e-6) & (table.stations < alignment.end - 1e-6)]
-    stations = np.concatenate(([alignment.start], inner, [alignment.end]))
-    ground = level_ground(stations, np.interp(stations, table.stations, table.levels))
-    warnings = [f"{covers}; beyond that the ground was taken as level."] if short > 0.001 else []
-    return Site(ground, f"the table {name}, level across the line", [source], warnings)
-
-
-def _surfaces(work: Work) -> list[Surface]:
-    return [Surface(terrain, source) for source in work.surveys for terrain in source.contents.terrains]
-
-
-def _unreadable(work: Work) -> list[str]:
-    return [plain(s.path.name) for s in work.surveys if s.problem or s.contents.unreadable_ground]
-
-
-def _blame(work: Work, cause: str, mend: str) -> Problem:
-    """Where a file in the folder is damaged, that is the likelier cause."""
-    if names := _unreadable(work):
-        return Problem(f"{cause} {' and '.join(names)} could not be read.", f"Mend that first. Otherwise: {mend}")
-    return Problem(cause, mend)
-
-
-def named_surface(work: Work, name: str, setting: Value) -> Surface:
-    """The one surface that a setting names."""
-    surfaces = _surfaces(work)
-    found = [surface for surface in surfaces if any(same_name(name, known) for known in surface.names)]
-    if len(found) > 1:
-        options = " or ".join(f'"{surface.names[2]}"' for surface in found)
-        raise setting.problem(f'"{name}" names {len(found)} surfaces.', f"Write {options}.")
-    if not found:
-        cause = f'There is no surface "{name}" in this folder.'
-        if _unreadable(work) or not surfaces:
-            raise _blame(work, cause, "Put the survey beside the alignment.")
-        raise setting.problem(cause, f'Did you mean "{nearest(name, [s.terrain.name for s in surfaces])}"?')
-    return found[0]
-
-
-def _underneath(work: Work, plan: Plan, stations: Floats, strata: Collection[Terrain]) -> list[Surface]:
-    """Tiles that agree where they meet are one ground. Surfaces that disagree need the user's word."""
-    surfaces, points = [s for s in _surfaces(work) if s.terrain not in strata], plan.locate(stations)[0]
-    if not surfaces:
-        raise _blame(work, "There is no ground for this alignment.", "Put a LandXML TIN surface in the same folder.")
-    levels = np.array([surface.terrain.levels(points) for surface in surfaces])
-    under = [surface for surface, row in zip(surfaces, levels, strict=True) if not np.isnan(row).all()]
-    apart = np.nan_to_num(np.fmax.reduce(levels) - np.fmin.reduce(levels))
-    if apart.max() > 0.001:
-        words, unique = Wording(work.alignment.stationing), len({s.terrain.name for s in surfaces}) == len(surfaces)
-        options = " or ".join(f'surfaces = ["{surface.names[0 if unique else 2]}"]' for surface in under)
-        raise Problem(
-            f"{len(under)} surfaces lie under the line and differ, by {words.length(apart.max())} at "
-            f"{words.station(stations[np.argmax(apart)])}: {', '.join(map(str, under))}.",
-            f"Say which is the ground in gradeline.toml, under [ground]: {options}. List several to combine them.",
-        )
-    return under or surfaces
-
-
-def _off_survey(work: Work, surfaces: list[Surface], stations: Floats, missing: Flags) -> Problem:
-    names = " and ".join(map(str, surfaces))
-    if missing.all():
-        mend = "Export both in the same coordinate system and units, with northing before easting."
-        return _blame(work, f"The alignment lies wholly outside {names}.", mend)
-    where = stretches(Wording(work.alignment.stationing), stations, missing)
-    mend = "Extend the survey, or raise [ground] max_gap to let the nearest surveyed section stand in."
-    return _blame(work, f"The centre line is off {names} at {where}.", mend)
+def _doubts(work: Work, plan: Plan, stations: Floats, surface: Surface) -> Iterator[str]:
+    """Warnings about one surface under this line; a Problem for a doubt that could change every level."""
+    survey, alignment, words = surface.survey, work.alignment, Wording(work.alignment.stationing)
+    unit, points = alignment.stationing.unit, plan.locate(stations)[0]
+    levels = surface.terrain.levels(points)
+    if surface.either_way and survey.axes == "unknown":
+        cause = f"{surface.source.name} lies under the line with either coordinate as the northing."
+        mend = 'Give it headings, or set under [ground]: columns = "PNEZD" or "PENZD" ("NEZ" or "ENZ" with no numbers).'
+        raise Problem(cause, mend)
+    if (
+        survey.unit_assumed
+        and survey.unit != unit
+        and not work.settings.written("units")
+        and not np.isnan(levels).all()
+    ):
+        cause = f"{surface.source.name} states no unit, and the alignment is in {unit.name}."
+        raise Problem(cause, f'Say what the survey is in: units = "{unit.symbol}" or "{survey.unit.symbol}".')
+    yield from survey.warnings
+    if surface.either_way:
+        yield 'X was taken to be the easting, though it would fit as the northing too. Head the columns "E" and "N".'
+    if {survey.unit, unit} == {FOOT, SURVEY_FOOT}:
+        shift = words.length(np.abs(points).max() * (SURVEY_FOOT.metres / FOOT.metres - 1))
+        yield f"It is in {survey.unit.name} and the alignment in {unit.name}. If one is wrong, it lies {shift} off."
+    if survey.sparse and (far := ~np.isnan(surface.turned(survey.sparse).levels(points))).any():
+        yield f"Its points are far apart at {stretches(words, stations, far)}, where the ground is interpolated."
+    if any(map(agree, above_designs(alignment, stations, levels))):
+        yield "It matches the input's own profile, as a design surface would."
+    against = [above_line(plan, surface, line) for line in ground_lines(alignment)]
+    if against and not any(agree(heights) for _, heights in against) and not np.isnan(against[0][1]).all():
+        at, apart = against[0][0], np.nan_to_num(np.abs(against[0][1]))
+        where = words.station(at[apart.argmax()])
+        yield f"It differs from the input's ProfSurf, by {words.length(apart.max())} at {where}."

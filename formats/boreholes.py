@@ -2,31 +2,28 @@
 
 import re
 
-from gradeline.formats.cells import Row, decimal_mark, split_rows, to_number
+from gradeline.formats.cells import Row, decimal_mark, to_number
 from gradeline.formats.headings import heading
 from gradeline.formats.model import Borehole, Boreholes, Contents
 from gradeline.formats.problem import Problem
 from gradeline.formats.stations import plus_station
-from gradeline.formats.text import decode, plain
-from gradeline.formats.units import FOOT, Unit
+from gradeline.formats.text import plain
+from gradeline.formats.units import Unit, which_foot
 
 _WORDS = {"soil": {"soil", "material", "stratum"}, "thickness": {"thickness"}, "depth": {"depth", "base", "to"}}
 
 
-def read_boreholes(data: bytes, unit: Unit) -> Contents | None:
+def boreholes_in(rows: list[Row], unit: Unit) -> Contents | None:
     """None if the table is of another kind."""
-    if not re.search("soil|material|stratum", decode(data[:20_000])[0], re.IGNORECASE):
-        return None
-    rows = split_rows(decode(data)[0])
     found = ((at, columns) for at, row in enumerate(rows[:20]) if not row.numeric and (columns := _columns(row)))
     at, columns = next(found, (0, None))
     if columns is None:
         return None
     size = "thickness" if "thickness" in columns else "depth"
     stated = [heading(rows[at].cells[columns[key]]).unit for key in ("station", size)]
-    along, down = (unit if one is None or (one == FOOT and unit.imperial) else one for one in stated)
+    along, down = (which_foot(one or unit, unit) for one in stated)
     rows = [row for row in rows[at + 1 :] if not row.comment]
-    table = [[[*row.cells, *[""] * 50][columns[key]] for key in ("station", "soil", size)] for row in rows]
+    table = [[row.cell(columns[key]) for key in ("station", "soil", size)] for row in rows]
     mark, doubtful = decimal_mark(cell for station, _, depth in table for cell in (depth, station))
     holes: list[Borehole] = []
     for row, (station, soil, extent) in zip(rows, table, strict=True):

@@ -4,14 +4,21 @@ import csv
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import NamedTuple
 
+import numpy as np
+
+from gradeline.formats.limits import LARGEST, LINE_LENGTH, TABLE_ROWS
+from gradeline.formats.problem import Problem
 from gradeline.formats.stations import plus_station
+from gradeline.formats.text import plain
+from gradeline.solver.compiled import Floats
 
 _NUMBER = re.compile(r"[+-]?(?:\d[\d.,' ]*|[.,]\d+)(?<![' ])(?:[eE][+-]?\d{1,3})?")
 _COMMENT = re.compile(r"\s*(#+|//|%|!|\*|--\s)\s*")
 _SEPARATORS = (";", "\t", "|", " ", ",")  # ties go to the first: a comma may be a decimal mark
-_SAMPLE = 200  # lines that the separator is judged by
+SAMPLE = 200  # lines that a table's layout is judged by
 
 
 class Row(NamedTuple):
@@ -19,24 +26,42 @@ class Row(NamedTuple):
     cells: list[str]
     comment: bool
 
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
     @property
     def numeric(self) -> int:
         return 0 if self.comment else sum(map(is_number, self.cells))
 
 
 def is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell) or plus_station(cell))
+    return len(cell) < 100 and bool(_NUMBER.fullmatch(cell) or plus_station(cell))
+
+
+def tidied(text: str) -> str:
+    """With the plain form of each digit, space and minus sign."""
+    plainer = {0x2212: "-", 0x2019: "'", 0x1A: None, 0x200B: None, 0xFEFF: None}
+    return unicodedata.normalize("NFKC", text).translate(plainer)
 
 
 def split_rows(text: str) -> list[Row]:
     """Rows that are not blank."""
-    text = unicodedata.normalize("NFKC", text).translate(
-        {0x2212: "-", 0x2019: "'", 0x1A: None, 0x200B: None, 0xFEFF: None}
-    )
-    lines = [(k, line) for k, line in enumerate(re.split(r"\r*\n|\r", text), 1) if line.strip()]
-    separator = max(_SEPARATORS, key=lambda s: sum(_row(k, line, s).numeric >= 2 for k, line in lines[:_SAMPLE]))
+    text = tidied(text)
+    lines = [(k, line) for k, line in enumerate(re.split(r"\r{0,3}\n|\r", text), 1) if line.strip()]
+    sample = [(k, line[:1000]) for k, line in lines[:SAMPLE]]
+    separator = max(_SEPARATORS, key=lambda s: _fit([_row(k, line, s) for k, line in sample], s))
+    TABLE_ROWS.check(len(lines))
+    for k, line in lines:
+        if len(line) > LINE_LENGTH.most:
+            LINE_LENGTH.check(len(line), f"line {k}")
     rows = (_row(k, line, separator) for k, line in lines)
     return [row for row in rows if any(row.cells)]
+
+
+def _fit(rows: list[Row], separator: str) -> int:
+    """How many rows it splits into numbers. In "1, 2, 3" spaces would too, but they leave the commas behind."""
+    clean = (row for row in rows if separator != " " or not any(cell.endswith(",") for cell in row.cells[:2]))
+    return sum(row.numeric >= 2 for row in clean)
 
 
 def _row(number: int, line: str, separator: str) -> Row:
@@ -46,6 +71,9 @@ def _row(number: int, line: str, separator: str) -> Row:
     line = line[comment.end() :] if comment else line
     if separator == " ":
         line = line.replace("\t", " ").strip()
+    if '"' not in line and "'" not in line:
+        cells = line.split() if separator == " " else [cell.strip() for cell in line.split(separator)]
+        return Row(number, cells, bool(comment))
     try:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
     except csv.Error:
@@ -82,4 +110,25 @@ def to_number(cell: str, mark: str) -> float | None:
         value = float(cell.replace(mark, ".")) if _NUMBER.fullmatch(cell) else None
     except ValueError:
         return None
-    return value if value is not None and abs(value) < 1e9 else None
+    return value if value is not None and abs(value) < LARGEST else None
+
+
+def column_of(rows: list[Row], column: int, mark: str, what: str) -> Floats:
+    """All at once where every cell is plain; one by one otherwise, which also finds the place of a fault."""
+    cells = [row.cell(column) for row in rows]
+    if not re.search(rf"[^-0-9{mark}]", "".join(cells)):
+        with suppress(ValueError):
+            values = np.array([float(cell.replace(",", ".")) for cell in cells])
+            if (np.abs(values) < LARGEST).all():
+                return values
+    return np.array([number_in(row, column, mark, what) for row in rows])
+
+
+def number_in(row: Row, column: int, mark: str, what: str) -> float:
+    cell = row.cell(column)
+    if (value := to_number(cell, mark)) is None:
+        cause = (
+            f'The {what} "{plain(cell[:40])}" is not a number like 12{mark}5.' if cell else f"The {what} is missing."
+        )
+        raise Problem(cause, "Correct it, or delete the line.", f"line {row.line}")
+    return value

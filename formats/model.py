@@ -1,14 +1,42 @@
 """What the readers find. Lengths are in metres."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from gradeline.formats.problem import Problem
 from gradeline.formats.stations import PlusStation, Stationing
+from gradeline.formats.units import Unit
 from gradeline.solver.compiled import Floats
 from gradeline.solver.profile.line import Profile
 from gradeline.solver.site.plan import Plan
 from gradeline.solver.site.terrain import Terrain
+
+
+class Options(NamedTuple):
+    """The settings that bear on how a file is read."""
+
+    centre_layers: tuple[str, ...] = ()
+    ground_layers: tuple[str, ...] = ()
+    drawing_unit: Unit | None = None  # overrules a DXF's header
+    columns: str = ""  # of a point file, such as "PNEZD"
+    skip_codes: tuple[str, ...] = ()
+    max_edge: float | None = None  # of a triangle that we make
+
+
+@dataclass(frozen=True, eq=False)
+class GroundTable:
+    """Ground by station: from a table, or from an alignment's own ProfSurf or CrossSects."""
+
+    name: str
+    stations: Floats
+    levels: Floats  # on the centre line
+    stationing: Stationing
+    sections: tuple[Floats, ...] = ()  # at each station, rows of (offset, level) from left to right
+    gaps: tuple[tuple[float, float], ...] = ()  # the first and last station of each stretch that had no level
+    kind: str = "table"
+    proposed: bool = False  # its file calls it a design
+    unit_assumed: bool = False
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,14 +51,23 @@ class Alignment:
     profile: Profile | None = None  # the designer's own
     source: bytes = b""  # a LandXML document with this alignment's units, plan and equations as they came
     warnings: tuple[str, ...] = ()
+    designs: tuple[Profile, ...] = ()  # all its profiles, partial ones too: they tell a design surface from ground
+    grounds: tuple[GroundTable, ...] = ()
+    drawn: bool = False  # a line in a drawing, which has no stations or direction of its own
 
 
 @dataclass(frozen=True, eq=False)
-class GroundTable:
-    name: str
-    stations: Floats
-    levels: Floats
-    stationing: Stationing
+class Survey:
+    """A surface, with what its file says about it."""
+
+    terrain: Terrain
+    kind: str  # "surface", "points", "contours", "grid" or "CgPoints"
+    unit: Unit
+    unit_assumed: bool = False
+    axes: Literal["stated", "likely", "unknown"] = "stated"  # is the first coordinate the easting?
+    proposed: bool = False
+    sparse: Terrain | None = None  # those of its triangles that span far more than is usual in it
+    warnings: tuple[str, ...] = ()
 
 
 class Borehole(NamedTuple):
@@ -49,10 +86,16 @@ class Contents:
     """All that was understood in one file."""
 
     alignments: list[Alignment] = field(default_factory=list)
-    terrains: list[Terrain] = field(default_factory=list)
+    surveys: list[Survey] = field(default_factory=list)
     tables: list[GroundTable] = field(default_factory=list)
     boreholes: Boreholes | None = None
     unreadable: list[tuple[str, Problem]] = field(default_factory=list)  # alignments, by name
     unreadable_ground: list[tuple[str, Problem]] = field(default_factory=list)  # surfaces, by name
     warnings: list[str] = field(default_factory=list)  # doubts that every job using the file should show
     left_out: list[str] = field(default_factory=list)
+    no_ground: Problem | None = None  # why it gave no ground, for a job that turns out to need some
+    no_line: Problem | None = None  # why it gave no centre line, for a folder that turns out to have none
+
+    @property
+    def terrains(self) -> list[Terrain]:
+        return [survey.terrain for survey in self.surveys]

@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 from gradeline.formats.units import METRE, Unit
 
-_PLUS = re.compile(r"(?:sta\.?|ch\.?|km|k|pk|пк)?\s*(-?)(\d{1,9})\s*\+\s*(\d{1,3})(?:[.,](\d*))?", re.IGNORECASE)
+_PREFIX = r"(?:(?:sta|stn|ch|km|км|[a-z]?k|p\.k|пк)[.:]?)?"
+_PLUS = re.compile(rf"{_PREFIX}\s*(-?)(\d{{1,9}})\s*\+\s*(\d{{1,3}})(?:[.,](\d*))?", re.IGNORECASE)
+_PICKET = re.compile(r"пк\.?\s*(-?)(\d{1,9})", re.IGNORECASE)  # a whole number of hundreds
 
 
 class PlusStation(NamedTuple):
@@ -24,7 +26,8 @@ class PlusStation(NamedTuple):
 def plus_station(text: str) -> PlusStation | None:
     match = _PLUS.fullmatch(text.strip())
     if not match:
-        return None
+        picket = _PICKET.fullmatch(text.strip())
+        return PlusStation(-1 if picket[1] else 1, int(picket[2]), 0.0, 2) if picket else None
     sign, whole, rest, decimals = match.groups()
     return PlusStation(-1 if sign else 1, int(whole), float(f"{rest}.{decimals or 0}"), len(rest))
 

@@ -3,6 +3,8 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Iterable
+from fnmatch import fnmatchcase
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -12,6 +14,12 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _TURNS = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"  # these reorder the text round them
+
+
+def narrowed(data: bytes) -> bytes:
+    """UTF-16 and UTF-32 as UTF-8, so that digits and tags can be found as bytes. Anything else stays as it is."""
+    wide = data.startswith(tuple(mark for mark, _ in _MARKS[1:])) or data[:400].count(0) > len(data[:400]) / 4
+    return decode(data)[0].encode() if wide else data
 
 
 def decode(data: bytes, declared: str | None = None) -> tuple[str, str | None]:
@@ -29,7 +37,7 @@ def decode(data: bytes, declared: str | None = None) -> tuple[str, str | None]:
         try:
             if not codecs.lookup(encoding).name.startswith(("utf-16", "utf-32")):
                 return data.decode(encoding), None
-        except (UnicodeError, LookupError):
+        except (ValueError, LookupError):
             continue
     # Western words have a high byte here and there; Cyrillic ones are nothing else.
     page = "cp1251" if re.search(rb"[\xc0-\xff]{4}", data) else "cp1252"
@@ -44,6 +52,18 @@ def plain(text: str) -> str:
 
 def same_name(one: str, other: str) -> bool:
     return _folded(one) == _folded(other)
+
+
+def matches(name: str, patterns: Iterable[str]) -> bool:
+    """In any letter case; * in a pattern stands for any text."""
+    return any(fnmatchcase(_folded(name), _folded(pattern).replace("[", "[[]")) for pattern in patterns)
+
+
+def words_of(text: str) -> list[str]:
+    """In lower case and without accents; "GroundLevel_2" is "ground" and "level"."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z](?:[a-z]|\b))", " ", text[:200]).casefold()
+    bare = "".join(c for c in unicodedata.normalize("NFD", spaced) if not unicodedata.combining(c))
+    return re.findall(r"[^\W\d_]+", bare)
 
 
 def _folded(name: str) -> str:

@@ -18,3 +18,17 @@ METRE = Unit("m", "metres", 1.0)
 FOOT = Unit("ft", "feet", 0.3048)
 SURVEY_FOOT = Unit("usft", "US survey feet", 1200 / 3937)
 UNITS = {unit.symbol: unit for unit in (METRE, FOOT, SURVEY_FOOT)}
+MILLIMETRE = Unit("mm", "millimetres", 0.001)
+CENTIMETRE = Unit("cm", "centimetres", 0.01)
+KILOMETRE = Unit("km", "kilometres", 1000.0)
+INCH = Unit("in", "inches", 0.0254)
+
+
+def which_foot(stated: Unit, usual: Unit) -> Unit:
+    """A bare "feet" cannot tell the two feet apart, so the settings' foot stands."""
+    return usual if stated == FOOT and usual.imperial else stated
+
+
+def shown_in(unit: Unit) -> Unit:
+    """The unit of the outputs, for an input in this one."""
+    return unit if unit.imperial else FOOT if unit.symbol in ("in", "mi") else METRE

@@ -6,21 +6,25 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 from lxml import etree
 
+from gradeline.formats.landxml.bulk import Block, lift
+from gradeline.formats.limits import LARGEST, XML_NESTING
 from gradeline.formats.problem import Problem
-from gradeline.formats.text import decode, plain
-from gradeline.formats.units import FOOT, METRE, SURVEY_FOOT, Unit
+from gradeline.formats.text import decode, narrowed, plain
+from gradeline.formats.units import FOOT, METRE, SURVEY_FOOT, Unit, which_foot
+from gradeline.solver.compiled import Floats
 
 Node = etree._Element
 
 EXPORT_AGAIN = "Mend it in your CAD tool and export the file again."
-LARGEST = 1e9  # no coordinate, station or level on Earth is this large
 LINEAR_UNITS = {"meter": METRE, "foot": FOOT, "USSurveyFoot": SURVEY_FOOT}
+_SPELLINGS = {name.lower(): unit for name, unit in LINEAR_UNITS.items()} | {"metre": METRE, "feet": FOOT}
 
 
 def tag(node: Node) -> str:
-    return etree.QName(node).localname
+    return str(node.tag).rpartition("}")[2]
 
 
 def children(node: Node, *path: str) -> Iterator[Node]:
@@ -52,6 +56,18 @@ def numbers(node: Node, least: int) -> list[float]:
     return [_parse(node, word, f'{tag(node)} holds "{word[:40]}"') for word in words]
 
 
+def rows_of(node: Node, width: int) -> Floats:
+    """A list of points, such as a PntList2D."""
+    values = numbers(node, 0)
+    if len(values) % width:
+        raise fault(node, f"{tag(node)} holds {len(values)} numbers, which is not {width} for each point.")
+    return np.array(values, np.float64).reshape(-1, width)
+
+
+def is_proposed(node: Node) -> bool:
+    return node.get("state", "").strip().lower() == "proposed"
+
+
 def _parse(node: Node, text: str, what: str) -> float:
     try:
         value = float(text)
@@ -65,12 +81,24 @@ def _parse(node: Node, text: str, what: str) -> float:
 @dataclass(frozen=True)
 class Document:
     root: Node
+    blocks: list[Block]
     unit: Unit
+    level_unit: Unit
+    unit_assumed: bool
     warnings: tuple[str, ...]
 
     @cached_property
     def _named_points(self) -> dict[str | None, Node]:
-        return {node.get("name"): node for node in self.root.iter("{*}CgPoint")}
+        return {node.get("name"): node for node in self.root.iter("{*}CgPoint") if (node.text or "").strip()}
+
+    @property
+    def by_station(self) -> tuple[float, float]:
+        """Turns rows of (station or offset, level) into metres."""
+        return self.unit.metres, self.level_unit.metres
+
+    def in_space(self, rows: Floats) -> Floats:
+        """Rows of (northing, easting, level) as (easting, northing, level) in metres."""
+        return np.ascontiguousarray(rows[:, [1, 0, 2]] * (self.unit.metres, *self.by_station))
 
     def resolve(self, node: Node) -> Node:
         """The node that holds a point's coordinates: itself, or the CgPoint that it names."""
@@ -81,10 +109,17 @@ class Document:
             raise fault(node, f'{tag(node)} refers to the point "{reference}", which is not in the file.')
         return self._named_points[reference]
 
+    def has_point(self, parent: Node, name: str) -> bool:
+        node = child(parent, name)
+        return node is not None and bool((self.resolve(node).text or "").strip())
+
     def point(self, parent: Node, name: str) -> complex:
         node = child(parent, name)
         if node is None:
             raise fault(parent, f"{tag(parent)} has no {name}.")
+        return self.place(node)
+
+    def place(self, node: Node) -> complex:
         northing, easting = numbers(self.resolve(node), 2)[:2]
         return complex(easting, northing) * self.unit.metres
 
@@ -98,12 +133,30 @@ class Document:
 
 def parse(data: bytes, unit: Unit) -> Document | None:
     """None for XML of another kind."""
-    declared = re.match(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)", data[:200])
-    text, assumed = decode(data, declared[1].decode() if declared else None)
-    first = re.search(r"<(?:\w+:)?([A-Za-z_][\w.-]*)[\s>/]", re.sub(r"(?s)<!--.*?-->", "", text[:100_000]))
-    if first and first[1].lower() != "landxml":
+    data = narrowed(data)
+    head = re.sub(rb"(?s)<!--.*?(?:-->|\Z)", b"", data[:100_000])
+    first = re.search(rb"<(?:\w+:)?([A-Za-z_][\w.-]*)[\s>/]", head)
+    if first and first[1].lower() != b"landxml":
         return None
-    if "<!ENTITY" in text[:100_000]:
+    declared = re.search(rb"<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)", data[:200])
+    data, blocks = lift(data)
+    text, assumed = decode(data, declared[1].decode() if declared else None)
+    root = _tree(text)
+    node = child(root, "Units", "*")
+    stated = _linear_unit(node)
+    unit = stated or unit
+    levels, warnings = _level_unit(node, unit), []
+    if not stated:
+        warnings.append(f'It states no unit, and was read in {unit.name}. Set units = "m", "ft" or "usft".')
+    if levels != unit:
+        warnings.append(f"It states lengths in {unit.name} but levels in {levels.name}, and was read so.")
+    if assumed:
+        warnings.append(f"It is not in the encoding that it states; names were read as {assumed}.")
+    return Document(root, blocks, unit, levels, not stated, tuple(warnings))
+
+
+def _tree(text: str) -> Node:
+    if "<!ENTITY" in text:
         raise Problem("The file defines XML entities, which are not read.", "Export it again as plain LandXML.")
     # Blanking the declaration keeps the line numbers, and forgives anything before it.
     text = re.sub(r"\A(\s*)<\?xml[^>]*\?>", r"\1", text, count=1).rstrip("\x1a\0")
@@ -111,26 +164,31 @@ def parse(data: bytes, unit: Unit) -> Document | None:
         resolve_entities=False, no_network=True, huge_tree=True, remove_comments=True, remove_pis=True
     )
     try:
-        root = etree.fromstring(text.encode(), parser)
+        root = etree.fromstring(text.encode(errors="replace"), parser)
     except etree.XMLSyntaxError as error:
-        cause = f"The file is cut short or damaged ({re.sub(r', line .*', '', error.msg)})."
+        XML_NESTING.check(math.inf if "depth" in error.msg else 0, f"line {error.lineno}")
+        cause = f"The file is cut short or damaged ({plain(re.sub(r', line .*', '', error.msg))[:200]})."
         raise Problem(cause, "Wait until it is saved in full, or export it again.", f"line {error.lineno}") from None
-    etree.strip_elements(root, etree.Entity, with_tail=False)
-    unit, warnings = _unit(root, unit)
-    if assumed:
-        warnings.append(f"It is not in the encoding that it states; names were read as {assumed}.")
-    return Document(root, unit, tuple(warnings))
+    for deep in root.xpath("/*" * (XML_NESTING.most + 1)):
+        XML_NESTING.check(math.inf, f"line {deep.sourceline}")
+    if entity := [*root.iter(etree.Entity)][:1]:
+        raise fault(entity[0], "The file uses an XML entity, which is not read.", "Export it again as plain LandXML.")
+    return root
 
 
-def _unit(root: Node, otherwise: Unit) -> tuple[Unit, list[str]]:
-    node = child(root, "Units", "*")
+def _linear_unit(node: Node | None) -> Unit | None:
     stated = "" if node is None else node.get("linearUnit", "").strip()
     if node is None or not stated:
-        return otherwise, [f'It states no unit, and was read in {otherwise.name}. Set units = "m", "ft" or "usft".']
-    unit = {name.lower(): unit for name, unit in LINEAR_UNITS.items()}.get(stated.lower())
-    if unit is None:
-        raise fault(node, f'Lengths are in "{stated}".', "Export the file in metres, feet or US survey feet.")
-    levels = node.get("elevationUnit", "").lower()
-    if levels and levels not in (("feet", "foot", stated.lower()) if unit.imperial else ("meter",)):
-        return unit, [f'It states elevationUnit="{levels}", but levels were read in {unit.name}, like its lengths.']
-    return unit, []
+        return None
+    if stated.lower() not in _SPELLINGS:
+        raise fault(node, f'Lengths are in "{stated[:40]}".', "Export the file in metres, feet or US survey feet.")
+    return _SPELLINGS[stated.lower()]
+
+
+def _level_unit(node: Node | None, linear: Unit) -> Unit:
+    stated = "" if node is None else node.get("elevationUnit", "").strip()
+    if node is None or not stated:
+        return linear
+    if stated.lower() not in _SPELLINGS:
+        raise fault(node, f'Levels are in "{stated[:40]}".', "Export the file in metres, feet or US survey feet.")
+    return which_foot(_SPELLINGS[stated.lower()], linear)

@@ -10,17 +10,14 @@ from gradeline.solver.profile.line import Profile
 _SHORT = 1.0  # metres by which a profile may stop short of its plan and be carried on at its last grade
 
 
-def read_profile(document: Document, node: Node, start: float, end: float) -> Profile:
+def read_profile(document: Document, node: Node) -> Profile:
     """Every curve becomes symmetric parabolas: two for an unsymmetric one, and for a circle one as long."""
     items = [item for item in node if tag(item) in ("PVI", "ParaCurve", "UnsymParaCurve", "CircCurve")]
     if len(items) < 2:
         raise fault(node, "It has fewer than two PVIs.")
-    stations, levels = np.array([numbers(item, 2)[:2] for item in items]).T * document.unit.metres
-    if (np.diff(stations) <= 0).any():
-        raise fault(items[int(np.argmax(np.diff(stations) <= 0)) + 1], "A PVI is not beyond the one before it.")
-    if stations[0] > start + _SHORT or stations[-1] < end - _SHORT:
-        covered = max(min(stations[-1], end) - max(stations[0], start), 0)
-        raise fault(node, f"It covers {document.shown(covered)} of a plan of {document.shown(end - start)}.")
+    stations, levels = (np.array([numbers(item, 2)[:2] for item in items]) * document.by_station).T
+    if (np.diff(stations) < 1e-6).any():
+        raise fault(items[int(np.argmax(np.diff(stations) < 1e-6)) + 1], "A PVI is not beyond the one before it.")
     grades = np.diff(levels) / np.diff(stations)
     rows = [(stations[0], levels[0], 0.0)]
     for k in range(1, len(items) - 1):
@@ -31,6 +28,13 @@ def read_profile(document: Document, node: Node, start: float, end: float) -> Pr
     if overlap.max() > _SHORT or profile.lengths.min() <= 0:
         raise fault(node, f"Its vertical curves overlap by {document.shown(overlap.max())}.")
     return profile
+
+
+def check_reach(document: Document, node: Node, profile: Profile, start: float, end: float) -> None:
+    stations = profile.stations
+    if stations[0] > start + _SHORT or stations[-1] < end - _SHORT:
+        covered = max(min(stations[-1], end) - max(stations[0], start), 0)
+        raise fault(node, f"It covers {document.shown(covered)} of a plan of {document.shown(end - start)}.")
 
 
 def _curve(

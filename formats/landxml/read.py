@@ -1,24 +1,26 @@
 """Reads a LandXML file's alignments and surfaces. One that is faulty does not stop the others."""
 
-from gradeline.formats.landxml.document import Document, Node, child, children, fault, name_of, parse
-from gradeline.formats.landxml.plan import read_plan
+from dataclasses import replace
+
+from gradeline.formats.joints import check_joints
+from gradeline.formats.landxml.document import Document, Node, child, children, fault, is_proposed, name_of, parse
+from gradeline.formats.landxml.grounds import read_grounds
+from gradeline.formats.landxml.pis import read_pis
+from gradeline.formats.landxml.plan import Part, read_parts
 from gradeline.formats.landxml.plan_document import plan_document
-from gradeline.formats.landxml.profile import read_profile
-from gradeline.formats.landxml.surface import read_surface
-from gradeline.formats.model import Alignment, Contents
+from gradeline.formats.landxml.points import from_source_data, read_cg_points
+from gradeline.formats.landxml.profile import check_reach, read_profile
+from gradeline.formats.landxml.surface import read_faces, read_points
+from gradeline.formats.model import Alignment, Contents, Options, Survey
 from gradeline.formats.problem import Problem
 from gradeline.formats.stations import Equation, Stationing
+from gradeline.formats.surveys import of_triangles
 from gradeline.formats.units import Unit
 from gradeline.solver.profile.line import Profile
-
-_NOT_READ = {
-    "CgPoint": "Survey points (CgPoints)",
-    "ProfSurf": "Ground lines (ProfSurf)",
-    "CrossSect": "Cross-sections",
-}
+from gradeline.solver.site.plan import Plan
 
 
-def read_landxml(data: bytes, stem: str, unit: Unit) -> Contents:
+def read_landxml(data: bytes, stem: str, unit: Unit, options: Options) -> Contents:
     document = parse(data, unit)
     if document is None:
         return Contents(left_out=["The whole file: it is XML, but not LandXML."])
@@ -28,63 +30,95 @@ def read_landxml(data: bytes, stem: str, unit: Unit) -> Contents:
         try:
             contents.alignments.append(_alignment(document, node, name))
         except Problem as problem:
-            problem.place = f'alignment "{name}", {problem.place}'
-            contents.unreadable.append((name, problem))
+            contents.unreadable.append((name, _placed(problem, f'alignment "{name}"', node)))
     for node in children(document.root, "Surfaces", "Surface"):
         name = name_of(node, stem)
         try:
-            if terrain := read_surface(document, node, name):
-                contents.terrains.append(terrain)
+            if survey := _surface(document, node, name, options):
+                contents.surveys.append(replace(survey, proposed=is_proposed(node), unit_assumed=document.unit_assumed))
             else:
-                contents.left_out.append(f'The surface "{name}": it has no triangles.')
+                contents.left_out.append(f'The surface "{name}": it has no visible triangles.')
         except Problem as problem:
-            problem.place = f'surface "{name}", {problem.place}'
-            contents.unreadable_ground.append((name, problem))
-    for kind, words in _NOT_READ.items():
-        if next(document.root.iter(f"{{*}}{kind}"), None) is not None:
-            contents.left_out.append(f"{words}: ground is taken from TIN surfaces and from tables.")
+            contents.unreadable_ground.append((name, _placed(problem, f'surface "{name}"', node)))
+    if not contents.surveys and not contents.unreadable_ground:
+        read_cg_points(document, stem, options, contents)
+    elif child(document.root, "CgPoints") is not None:
+        contents.left_out.append("Its CgPoints: the file has a surface.")
+    if next(document.root.iter("{*}DesignCrossSectSurf"), None) is not None:
+        contents.left_out.append("Its DesignCrossSectSurfs: they are a design, not ground.")
     return contents
 
 
+def _placed(problem: Problem, owner: str, node: Node) -> Problem:
+    return Problem(problem.cause, problem.mend, f"{owner}, {problem.place or f'line {node.sourceline}'}")
+
+
+def _surface(document: Document, node: Node, name: str, options: Options) -> Survey | None:
+    ids, points = read_points(document, node)
+    faces = read_faces(document, node, ids, points)
+    if len(faces):
+        return of_triangles(name, points, faces, document.unit)
+    hidden = child(node, "Definition", "Faces", "F") is not None
+    return None if hidden else from_source_data(document, node, name, points, options)
+
+
 def _alignment(document: Document, node: Node, name: str) -> Alignment:
-    geometry = child(node, "CoordGeom")
-    if geometry is None:
-        raise fault(node, "It has no CoordGeom.", "Export it with its lines, arcs and clothoids.")
     start = round(document.length(node, "staStart") or 0.0, 9)
-    stationing = Stationing(document.unit, _equations(document, node))
-    plan, warnings = read_plan(document, geometry, start, stationing)
+    stationing = Stationing(document.unit, _equations(document, node, start))
+    parts, warnings = _parts(document, node, start, stationing)
+    plan = Plan(start, tuple(element for _, elements in parts for element in elements))
+    warnings += check_joints(plan, stationing)
     stated = document.length(node, "length")
     if stated and abs(stated - plan.length) > 0.05:
         warnings.append(
             f"The alignment states a length of {document.shown(stated)}, "
             f"but its elements add up to {document.shown(plan.length)}, which was used."
         )
-    profile = _profile(document, node, start, plan.end_station, warnings)
-    source = plan_document(document, node, plan)
-    return Alignment(name, start, plan.end_station, stationing, plan, profile, source, tuple(warnings))
+    profile, designs = _profiles(document, node, plan, warnings)
+    grounds, doubts = read_grounds(document, node, stationing)
+    source, end = plan_document(document, parts, plan, stationing), plan.end_station
+    return Alignment(name, start, end, stationing, plan, profile, source, (*warnings, *doubts), designs, tuple(grounds))
 
 
-def _equations(document: Document, alignment: Node) -> tuple[Equation, ...]:
-    equations = []
+def _parts(document: Document, node: Node, start: float, stationing: Stationing) -> tuple[list[Part], list[str]]:
+    geometry, pis = child(node, "CoordGeom"), child(node, "AlignPIs")
+    if geometry is not None and (len(geometry) or pis is None):
+        return read_parts(document, geometry, start, stationing)
+    if pis is None:
+        raise fault(node, "It has neither CoordGeom nor AlignPIs.", "Export it with its lines, arcs and transitions.")
+    return [(None, read_pis(document, pis))], []
+
+
+def _equations(document: Document, alignment: Node, start: float) -> tuple[Equation, ...]:
+    equations: list[Equation] = []
     for node in children(alignment, "StaEquation"):
         station, ahead = document.length(node, "staInternal"), document.length(node, "staAhead")
+        if station is None and (back := document.length(node, "staBack")) is not None:
+            last = equations[-1] if equations else Equation(start, start)
+            station = last.station + last.way * (back - last.ahead)
         if station is None or ahead is None:
             raise fault(node, "A station equation lacks staInternal or staAhead.")
         equations.append(Equation(station, ahead, -1 if node.get("staIncrement", "").lower() == "decreasing" else 1))
     return tuple(sorted(equations))
 
 
-def _profile(document: Document, alignment: Node, start: float, end: float, warnings: list[str]) -> Profile | None:
-    """The first usable one. A faulty one is only a warning, since we are here to make another."""
+def _profiles(
+    document: Document, alignment: Node, plan: Plan, warnings: list[str]
+) -> tuple[Profile | None, tuple[Profile, ...]]:
+    """The first usable one, and all that can be read. A faulty one is only a warning: we are here to make another."""
     nodes = list(children(alignment, "Profile", "ProfAlign"))
+    chosen: Profile | None = None
+    designs = []
     for node in nodes:
         name = name_of(node, "unnamed")
         try:
-            profile = read_profile(document, node, start, end)
+            designs.append(read_profile(document, node))
+            check_reach(document, node, designs[-1], plan.start_station, plan.end_station)
         except Problem as problem:
-            warnings.append(f'The input\'s profile "{name}" ({problem.place}) was left out. {problem.cause}')
+            if chosen is None:
+                warnings.append(f'The input\'s profile "{name}" ({problem.place}) was left out. {problem.cause}')
             continue
-        if len(nodes) > 1:
+        if chosen is None and len(nodes) > 1:
             warnings.append(f'The alignment has {len(nodes)} profiles; "{name}" is taken as the designer\'s.')
-        return profile
-    return None
+        chosen = chosen or designs[-1]
+    return chosen, tuple(designs)

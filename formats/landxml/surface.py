@@ -1,64 +1,74 @@
-"""A Surface's triangles."""
+"""A Surface's triangles as its program made them."""
 
 import numpy as np
 
-from gradeline.formats.landxml.document import LARGEST, Document, Node, child, children, fault, numbers, tag
-from gradeline.solver.compiled import Floats
-from gradeline.solver.site.terrain import Terrain
+from gradeline.formats.landxml.bulk import KEY, Block
+from gradeline.formats.landxml.document import Document, Node, children, fault, numbers
+from gradeline.solver.compiled import Floats, Ints
 
 
-def read_surface(document: Document, surface: Node, name: str) -> Terrain | None:
-    """None if it has no visible triangles."""
-    pnts, faces = child(surface, "Definition", "Pnts"), child(surface, "Definition", "Faces")
-    if pnts is None or faces is None:
-        return None
-    nodes = list(children(pnts, "P"))
-    # Bit 0 of `i` marks a face outside the boundary or in a hole.
-    visible = [
-        face
-        for block in children(surface, "Definition", "Faces")
-        for face in children(block, "F")
-        if not face.get("i", "").strip().lower().endswith(("1", "3", "true"))
-    ]
-    if not nodes or not visible:
-        return None
-    points = _triples(nodes)[:, [1, 0, 2]] * document.unit.metres
-    ids, corners = _ids(nodes), _triples(visible)
+def read_points(document: Document, surface: Node) -> tuple[Ints, Floats]:
+    """Ids, and points in metres."""
+    batches: Block = []
+    for node in children(surface, "Definition", "Pnts"):
+        batches += _lifted(document, node) or [np.reshape([_point(document, p) for p in children(node, "P")], (-1, 4))]
+    ids = np.concatenate([np.empty(0, np.int64), *(batch[:, 0].astype(np.int64) for batch in batches)])
+    return ids, np.concatenate([np.empty((0, 3)), *(document.in_space(batch[:, 1:]) for batch in batches)])
+
+
+def read_faces(document: Document, surface: Node, ids: Ints, points: Floats) -> Ints:
+    """The visible faces, as rows of `points`."""
     order = np.argsort(ids, kind="stable")
-    clash = np.flatnonzero((np.diff(ids[order]) == 0) & np.diff(points[order], axis=0).any(axis=1))
-    if len(clash):
-        raise fault(nodes[order[clash[0] + 1]], f"Two different points have the id {ids[order[clash[0]]]:.0f}.")
-    rows = order[np.minimum(np.searchsorted(ids[order], corners), len(ids) - 1)]
-    unknown = np.argwhere(ids[rows] != corners)
-    if len(unknown):
-        face, corner = unknown[0]
-        raise fault(visible[face], f"A face uses the point {corners[face, corner]:.0f}, which is not in the surface.")
-    return Terrain(name, np.ascontiguousarray(points), np.ascontiguousarray(rows, dtype=np.int64))
+    ordered = ids[order]
+    twins = np.flatnonzero(np.diff(ordered) == 0)
+    for k in twins[(points[order[twins]] != points[order[twins + 1]]).any(axis=1)]:
+        raise fault(surface, f"Two different points have the id {ordered[k]}.")
+    blocks = children(surface, "Definition", "Faces")
+    batches = [(node, batch) for node in blocks for batch in _lifted(document, node) or [_faces(node)] if len(batch)]
+    if batches and not len(ids):
+        raise fault(surface, "It has faces but no points.")
+    faces, done = np.empty((sum(len(batch) for _, batch in batches), 3), np.int64), 0
+    for node, corners in batches:
+        unbroken = not len(twins) and ordered[-1] - ordered[0] == len(ids) - 1
+        rows = np.clip(corners - ordered[0] if unbroken else np.searchsorted(ordered, corners), 0, len(ids) - 1)
+        for unknown in corners[ordered[rows] != corners]:
+            raise fault(node, f"A face uses the point {unknown}, which is not in the surface.")
+        faces[done : done + len(rows)] = order[rows]
+        done += len(rows)
+    return faces
 
 
-def _triples(nodes: list[Node]) -> Floats:
-    """All at once; one by one only to find the place of a fault."""
-    try:
-        values = np.loadtxt(
-            [(node.text or "").replace("\n", " ").strip() or "?" for node in nodes], ndmin=2, comments=None
-        )
-        if values.shape == (len(nodes), 3) and (np.abs(values) < LARGEST).all():
-            return values
-    except ValueError:
-        pass
-    rows = [numbers(node, 3) for node in nodes]
-    for node, row in zip(nodes, rows, strict=True):
-        if len(row) != 3:
-            cause = f"{tag(node)} holds {len(row)} numbers where 3 are needed."
-            raise fault(node, cause, "Export the surface as a TIN.")
-    return np.array(rows)
+def _lifted(document: Document, node: Node) -> Block:
+    """Each block is handed over once, so that its memory is freed."""
+    number = node.get(KEY, "")
+    if not number.isdecimal() or int(number) >= len(document.blocks):
+        return []
+    block, document.blocks[int(number)] = document.blocks[int(number)], []
+    return block
 
 
-def _ids(nodes: list[Node]) -> Floats:
-    ids = np.empty(len(nodes))
-    for k, node in enumerate(nodes):
-        try:
-            ids[k] = int(node.get("id", ""))
-        except (ValueError, OverflowError):
-            raise fault(node, f'A point has the id "{node.get("id", "")[:40]}", which is not a whole number.') from None
-    return ids
+def _id(node: Node, text: str) -> int:
+    if not text.strip().isdecimal() or len(text) > 15:
+        raise fault(node, f'The point id "{text[:40]}" is not a whole number.')
+    return int(text)
+
+
+def _point(document: Document, node: Node) -> list[float]:
+    values = numbers(document.resolve(node), 3)
+    if len(values) > 3:
+        raise fault(node, f"P holds {len(values)} numbers where 3 are needed.")
+    return [_id(node, node.get("id", "")), *values]
+
+
+def _faces(block: Node) -> Ints:
+    """A grid's face of four corners is two triangles."""
+    faces = []
+    for node in children(block, "F"):
+        # Bit 0 of `i` marks a face outside the boundary or in a hole.
+        if node.get("i", "").strip().lower() in ("1", "3", "5", "7", "true"):
+            continue
+        corners = [_id(node, word) for word in (node.text or "").split()]
+        if len(corners) not in (3, 4):
+            raise fault(node, f"A face has {len(corners)} corners where 3 or 4 are needed.")
+        faces += [[corners[0], *corners[k : k + 2]] for k in range(1, len(corners) - 1)]
+    return np.array(faces, np.int64).reshape(-1, 3)

@@ -1,0 +1,1 @@
+"""Reads DXF drawings, R12 to 2018, text and binary."""

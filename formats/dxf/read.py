@@ -1,0 +1,101 @@
+"""Reads a drawing's centre lines and ground."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from gradeline.formats.dxf.blocks import model_space
+from gradeline.formats.dxf.centre import only_line, read_lines, which_layer
+from gradeline.formats.dxf.ground import layer_names, read_ground
+from gradeline.formats.dxf.shapes import Layer, Shapes
+from gradeline.formats.dxf.tags import Tags, damaged, read_tags
+from gradeline.formats.limits import LARGEST
+from gradeline.formats.model import Contents, Options
+from gradeline.formats.problem import Problem
+from gradeline.formats.text import matches
+from gradeline.formats.units import CENTIMETRE, FOOT, INCH, METRE, MILLIMETRE, SURVEY_FOOT, Unit, which_foot
+from gradeline.formats.vocabulary import is_centre_line, is_not_ground
+
+_INSUNITS = {1: INCH, 2: FOOT, 4: MILLIMETRE, 5: CENTIMETRE, 6: METRE, 21: SURVEY_FOOT}
+_SET_UNITS = 'Say which is right in gradeline.toml, under [dxf]: units = "m", "ft", "usft", "mm", "cm" or "in".'
+_BOUND = re.compile(r".*(\$\d+\$|\|)(?=.)")  # what binding another drawing puts before its layers' names
+
+
+def read_dxf(data: bytes, stem: str, unit: Unit, options: Options) -> Contents:
+    tags, contents = read_tags(data), Contents()
+    stated = options.drawing_unit or _stated_unit(tags, unit)
+    unit = stated or unit
+    shapes = model_space(tags, unit.metres)
+    layers = _in_metres(shapes, unit)
+
+    wanted = options.centre_layers
+    centres = [n for n, x in layers.items() if x.strings and (_named(n, wanted) if wanted else is_centre_line(n))]
+    for name in centres:
+        read_lines(stem if name == "0" else name, layers[name], unit, contents)
+    rest = {name: layer for name, layer in layers.items() if name not in centres}
+    chosen = options.ground_layers
+    ground = {n: x for n, x in rest.items() if (_named(n, chosen) if chosen else not is_not_ground(n))}
+    if others := [name for name in rest if name not in ground]:
+        reason = "they are not in [dxf] ground" if chosen else "their names say that they are something else"
+        contents.left_out.append(f"As ground, {layer_names(others)}: {reason}.")
+    read_ground(ground, stem, unit, options, contents)
+    if not (centres or wanted or contents.surveys or contents.unreadable_ground):
+        only_line(rest, stem, unit, contents)
+    elif not centres:
+        contents.no_line = which_layer(sorted((n for n in rest if rest[n].strings), key=lambda n: len(rest[n].strings)))
+    if chosen and not ground and not contents.alignments:
+        contents.no_ground = Problem("None of its layers is in [dxf] ground.", f"It has {layer_names(list(rest))}.")
+
+    _note_others(shapes, contents)
+    contents.surveys = [replace(survey, unit_assumed=not stated) for survey in contents.surveys]
+    if not stated:
+        contents.warnings.append(f"It states no unit, and was read in {unit.name}. [dxf] units changes that.")
+    elif unit.metres < 0.1 and not options.drawing_unit:
+        _doubt_unit(unit, contents)
+    return contents
+
+
+def _stated_unit(tags: Tags, usual: Unit) -> Unit | None:
+    code = int(tags.header("$INSUNITS") or 0)
+    if code and code not in _INSUNITS:
+        raise Problem(f"Its unit, $INSUNITS = {code}, is not one that surveys use.", _SET_UNITS)
+    return which_foot(_INSUNITS[code], usual) if code else None
+
+
+def _doubt_unit(unit: Unit, contents: Contents) -> None:
+    """Templates say inches or millimetres whatever is then drawn. A line that would do in metres needs a word."""
+    cause = f"Its header says {unit.name}, which drawings in metres or feet often say too."
+    contents.warnings.append(f"{cause} It was read in {unit.name}. {_SET_UNITS}")
+    doubtful = [line for line in contents.alignments if line.end / unit.metres < 100_000]
+    contents.alignments = [line for line in contents.alignments if line not in doubtful]
+    contents.unreadable += [(line.name, Problem(cause, _SET_UNITS, "$INSUNITS")) for line in doubtful]
+
+
+def _named(name: str, patterns: tuple[str, ...]) -> bool:
+    return matches(name, patterns) or matches(name, [_BOUND.sub("", pattern) for pattern in patterns])
+
+
+def _in_metres(shapes: Shapes, unit: Unit) -> dict[str, Layer]:
+    """Layers whose names differ only in letter case, or in the drawing that they were bound from, are one."""
+    names: dict[str, str] = {}
+    layers: dict[str, Layer] = {}
+    for full, layer in sorted(shapes.layers.items()):
+        if not all(np.abs(array).max(initial=0) * unit.metres < LARGEST for array in layer.arrays()):
+            raise damaged("a coordinate is larger than any on Earth", f'layer "{full}"')
+        name = names.setdefault(_BOUND.sub("", full).casefold(), _BOUND.sub("", full) or "0")
+        layers.setdefault(name, Layer()).add(layer, np.eye(3) * unit.metres, np.zeros(3))
+    return layers
+
+
+def _note_others(shapes: Shapes, contents: Contents) -> None:
+    if shapes.others:
+        counts = ", ".join(f"{count:,} {kind}" for kind, count in shapes.others.most_common(12))
+        contents.left_out.append(f"Entities that are neither ground nor centre line: {counts}.")
+    hidden = [kind for kind in shapes.others if kind.startswith(("AECC", "ACAD_PROXY", "reference"))]
+    if hidden:
+        cause = f"It holds what only its own CAD tool can show ({', '.join(hidden[:3])})."
+        problem = Problem(cause, "Bind external references; export alignments and surfaces as LandXML.")
+        contents.warnings.append(f"{cause} That was left out.")
+        contents.no_ground = None if contents.surveys else problem
+        contents.no_line = None if contents.alignments else problem

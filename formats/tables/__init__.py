@@ -1,0 +1,1 @@
+"""Reads tables of survey points, ground levels and cross-sections, as text or workbooks."""

@@ -1,0 +1,91 @@
+"""Reads each visible sheet of an Excel workbook as a table."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from gradeline.formats.cells import Row, tidied
+from gradeline.formats.limits import TABLE_BYTES, TABLE_ROWS
+from gradeline.formats.model import Contents, Options
+from gradeline.formats.problem import Problem
+from gradeline.formats.tables.read import read_rows
+from gradeline.formats.text import narrowed, plain
+from gradeline.formats.units import Unit
+
+_WIDEST = 100  # columns that are looked at
+_LOCKED = b"\xd0\xcf\x11\xe0"  # how a workbook with a password begins
+
+
+def read_workbook(data: bytes, stem: str, unit: Unit, options: Options) -> Contents:
+    if data.startswith(_LOCKED):
+        reason = Problem("It has a password, or is in the old Excel format.", "Save it as a plain .xlsx or as CSV.")
+        return Contents(left_out=[f"The whole file: {reason.cause}"], no_ground=reason)
+    whole = Contents()
+    sheets = [(title, _sheet(rows, title, stem, unit, options)) for title, rows in _sheets(data)]
+    several = sum(bool(sheet.tables or sheet.surveys) for _, sheet in sheets) > 1
+    for title, sheet in sheets:
+        name = title if several else stem
+        whole.tables += [replace(table, name=name) for table in sheet.tables]
+        whole.surveys += [replace(survey, terrain=replace(survey.terrain, name=name)) for survey in sheet.surveys]
+        if whole.boreholes and sheet.boreholes:
+            raise Problem("Boreholes are on more than one sheet.", "Put them on one.", f'sheet "{title}"')
+        whole.boreholes, whole.no_ground = whole.boreholes or sheet.boreholes, whole.no_ground or sheet.no_ground
+        whole.warnings += [f'Sheet "{title}": {warning}' for warning in sheet.warnings]
+        whole.left_out += [f'Sheet "{title}": {note.removeprefix("The whole file: ")}' for note in sheet.left_out]
+    whole.no_ground = None if whole.tables or whole.surveys else whole.no_ground
+    return whole
+
+
+def _sheet(rows: list[Row], title: str, stem: str, unit: Unit, options: Options) -> Contents:
+    try:
+        return read_rows(rows, stem, unit, options)
+    except Problem as problem:
+        place = f'sheet "{title}", {problem.place.replace("line", "row")}'.rstrip(", ")
+        raise Problem(problem.cause, problem.mend, place) from None
+
+
+def _sheets(data: bytes) -> list[tuple[str, list[Row]]]:
+    import openpyxl
+
+    try:
+        _check_parts(data)
+        with warnings.catch_warnings(action="ignore"):
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+            return [
+                (plain(s.title), _from_margin(list(_rows(s)))) for s in book.worksheets if s.sheet_state == "visible"
+            ]
+    except Problem:
+        raise
+    except Exception:  # A damaged archive fails in the ways of zipfile, zlib, the XML parser and openpyxl.
+        mend = "Wait until it is saved in full, or save it again from Excel."
+        raise Problem("The workbook is cut short or damaged.", mend) from None
+
+
+def _check_parts(data: bytes) -> None:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        parts = [part for part in archive.infolist() if part.filename.endswith((".xml", ".rels"))]
+        TABLE_BYTES.check(sum(part.file_size for part in parts))
+        if any(b"<!ENTITY" in narrowed(archive.read(part)) for part in parts):
+            raise Problem("The workbook defines XML entities, which are not read.", "Save it again from Excel.")
+
+
+def _rows(sheet: Any) -> Iterator[Row]:
+    sheet.reset_dimensions()  # Some programs state a wrong size, which would cut the table short.
+    for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
+        TABLE_ROWS.check(line)
+        cells = ["" if value is None else tidied(str(value)).strip() for value in values[:_WIDEST]]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            yield Row(line, cells, bool(re.match(r"(#|//).*\w", cells[0])) and len(cells) == 1)
+
+
+def _from_margin(rows: list[Row]) -> list[Row]:
+    """A table need not begin in column A."""
+    firsts = (next(k for k, cell in enumerate(row.cells) if cell) for row in rows if sum(map(bool, row.cells)) > 1)
+    margin = min(firsts, default=0)
+    return [row._replace(cells=row.cells[margin:]) for row in rows if row.cells[margin:]]

@@ -1,0 +1,73 @@
+"""Survey points that are unlikely to be ground."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gradeline.solver.compiled import Flags, Floats, Ints
+
+SPIKE = 5.0  # metres above or below every neighbour
+_BATCH = 100_000  # faces
+_LOWEST, _HIGHEST = -900.0, 9000.0  # beyond any land, so a placeholder such as -9999
+
+
+def unlevelled(levels: Floats, unit: float = 1.0) -> Flags:
+    """Placeholders, and zeros that the other levels do not lead down to. `unit` is the file's, in metres."""
+    beyond = (levels < _LOWEST * unit) | (levels > _HIGHEST)
+    zero = np.abs(levels) < 1e-6
+    if not zero.any() or (zero | beyond).all():
+        return beyond
+    others = np.unique(np.abs(levels[~zero & ~beyond]))
+    step = float(np.median(np.diff(others))) if len(others) > 2 else 4.0
+    # A profile cut through faces with a corner at zero has a few levels on the way down.
+    many = zero.sum() > max(0.05 * len(levels), 5) and len(others) > 50
+    nearest = np.percentile(others, 5) / 5 if many else 0
+    return np.asarray(beyond | (zero & (max(others[0], nearest) > max(2.0, 5 * step))))
+
+
+def strays(points: Floats) -> Flags:
+    """A few points far from all the rest, such as a base station."""
+    few = max(len(points) // 200, min(len(points) // 8, 3))
+    ordered = np.sort(points[:, :2], axis=0)
+    low, high = ordered[few], ordered[-1 - few]
+    away = np.maximum(low - points[:, :2], points[:, :2] - high).max(axis=1)
+    return np.asarray(away > max(3 * (high - low).max(), 1000.0))
+
+
+def _stands_out(rise: Floats, spread: Floats, distance: Floats) -> Flags:
+    """A summit also tops its neighbours, but gently, or by little more than they differ among themselves."""
+    return np.asarray((rise > SPIKE) & (rise > 3 * spread) & (rise > 0.3 * distance))
+
+
+def spikes(points: Floats, faces: Ints) -> Ints:
+    """The rows of points far above or below all that they are joined to."""
+    suspect = np.ones(len(points), bool)
+    for first in range(0, len(faces), _BATCH):
+        some = faces[first : first + _BATCH]
+        a, b, c = points[some.T, 2]
+        suspect[some[np.maximum(np.abs(a - b), np.abs(a - c)) <= SPIKE]] = False
+    near = faces[suspect[faces].any(axis=1)]
+    own, other = near[:, [0, 0, 1, 1, 2, 2]].ravel(), near[:, [1, 2, 0, 2, 0, 1]].ravel()
+    rows, own = np.unique(own, return_inverse=True)
+    low, lowered, distance = np.full((3, len(rows)), np.inf)
+    np.minimum.at(low, own, points[other, 2])
+    np.minimum.at(lowered, own, -points[other, 2])
+    np.minimum.at(distance, own, np.hypot(*(points[rows[own], :2] - points[other, :2]).T))
+    rise = np.maximum(points[rows, 2] + lowered, low - points[rows, 2])
+    return np.asarray(rows[suspect[rows] & _stands_out(rise, -lowered - low, distance)])
+
+
+def line_spikes(stations: Floats, levels: Floats) -> Ints:
+    before, here, after = levels[:-2], levels[1:-1], levels[2:]
+    rise = np.maximum(here - np.maximum(before, after), np.minimum(before, after) - here)
+    steps = np.diff(stations)
+    return np.flatnonzero(_stands_out(rise, np.abs(after - before), np.minimum(steps[:-1], steps[1:]))) + 1
+
+
+def grid_spikes(nodes: NDArray[np.floating], spacing: float) -> Ints:
+    """Rows and columns."""
+    here = nodes[1:-1, 1:-1]
+    row, column = np.nonzero(np.abs(here - nodes[1:-1, 2:]) > max(SPIKE, 0.3 * spacing))
+    ring = np.array([nodes[row + i, column + j] for i in range(3) for j in range(3) if (i, j) != (1, 1)], np.float64)
+    low, high = ring.min(axis=0), ring.max(axis=0)
+    rise = np.maximum(here[row, column] - high, low - here[row, column])
+    return np.asarray(np.column_stack((row, column))[_stands_out(rise, high - low, np.array(spacing))] + 1)
