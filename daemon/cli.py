@@ -35,6 +35,9 @@ def _parser() -> argparse.ArgumentParser:
     inspect = command("inspect", "show what was understood in a file, and what was left out", folder=False)
     inspect.add_argument("path", metavar="FILE")
     inspect.add_argument("--json", action="store_true", help="for programs, in metres")
+    presets = command("presets", "list the presets, or print one to copy into a gradeline.toml", folder=False)
+    presets.add_argument("name", metavar="NAME", nargs="?", type=str.lower, help='a preset, or "library"')
+    presets.set_defaults(path=".")
     return parser
 
 
@@ -61,6 +64,10 @@ def _dispatch(arguments: argparse.Namespace, path: Path) -> int:
         from gradeline.daemon.starting import init
 
         return init(path, arguments.sample)
+    if arguments.command == "presets":
+        from gradeline.daemon.library import show
+
+        return show(arguments.name)
     if arguments.command == "inspect":
         from gradeline.daemon.inspecting import inspect
 

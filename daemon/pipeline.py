@@ -1,55 +1,96 @@
 """One job, from what was read to what will be written."""
 
-from gradeline.daemon import brief, explain
+from collections.abc import Iterator
+
+from gradeline.daemon import doubts, no_profile
+from gradeline.daemon.brief_earthwork import Laid, lay_earthwork, step_of
+from gradeline.daemon.brief_rules import rules_of
+from gradeline.daemon.brief_soils import market_of, price_doubts
 from gradeline.daemon.jobs import Work
-from gradeline.daemon.pairing import site_of
 from gradeline.formats.design import Design, Input
+from gradeline.formats.problem import Problem
 from gradeline.formats.text import plain
 from gradeline.formats.wording import Wording
-from gradeline.solver.appraisal import appraise
-from gradeline.solver.earthwork.prices import VOLUME
+from gradeline.solver.appraisal import Appraisal, appraise
+from gradeline.solver.audit import audit
+from gradeline.solver.earthwork.market import Market
 from gradeline.solver.earthwork.sections import Earthwork
-from gradeline.solver.profile.conflicts import NotFound, TooShort, TooSteep
+from gradeline.solver.profile.conflicts import Conflict, NotFound
+from gradeline.solver.profile.line import Profile
 from gradeline.solver.profile.optimise import optimise
+from gradeline.solver.rules import Rules
 
 
 def design(work: Work) -> Design:
     """Pair, cut sections, optimise, audit. Raises a Problem in place of any profile that may not be published."""
-    alignment, settings, words = work.alignment, work.settings, Wording(work.alignment.stationing)
-    section, prices = brief.section_of(settings), brief.prices_of(settings)
-    site = site_of(work, brief.step_of(settings), section.reach)
-    earthwork, rules = Earthwork(site.ground, section), brief.rules_of(settings, alignment, site.ground)
-    objective = "cost" if prices and settings["objective"] == "cost" else "volume"
-    try:
-        aim = prices if prices and objective == "cost" else VOLUME
-        profile = optimise(earthwork, rules, aim, alignment.profile, grain=alignment.stationing.unit.metres / 100)
-    except (TooShort, TooSteep, NotFound) as error:
-        raise explain.no_profile(error, words, settings) from None
-    ours = appraise(profile, earthwork, rules, prices or VOLUME)
+    alignment, settings = work.alignment, work.settings
+    laid = lay_earthwork(work, step_of(settings))
+    earthwork = laid.earthwork
+    rules, market = rules_of(settings, alignment, earthwork), market_of(work, earthwork)
+    objective = "cost" if market and settings["objective"] == "cost" else "volume"
+    ours = appraise(
+        _optimised(work, earthwork, rules, market if objective == "cost" else None), earthwork, rules, market
+    )
     if ours.broken:
-        raise explain.failed_audit(ours, words)
-    theirs = appraise(alignment.profile, earthwork, rules, prices or VOLUME) if alignment.profile else None
-
-    sources = dict.fromkeys([work.source, *site.sources])
-    warnings = (
-        *explain.settings_doubts(work, prices),
-        *(f"{plain(source.path.name)}: {warning}" for source in sources for warning in source.contents.warnings),
-        *alignment.warnings,
-        *site.warnings,
-        *explain.earthwork_doubts(earthwork, ours, words),
-        *(explain.earthwork_doubts(earthwork, theirs, words, "The input profile's") if theirs else ()),
-    )
-    inputs = (*(Input(plain(source.path.name), source.sha256) for source in sources), *work.settings_files)
+        raise no_profile.failed_audit(ours.broken, Wording(alignment.stationing))
+    theirs = appraise(alignment.profile, earthwork, rules, market) if alignment.profile else None
     return Design(
-        alignment,
-        earthwork,
-        rules,
-        objective,
-        prices,
-        ours,
-        theirs,
-        site.description,
-        inputs,
-        settings.listing(),
-        warnings,
+        alignment=alignment,
+        earthwork=earthwork,
+        rules=rules,
+        objective=objective,
+        market=market,
+        ours=ours,
+        theirs=theirs,
+        ground=laid.ground,
+        inputs=(
+            *(Input(plain(s.path.name), s.sha256) for s in dict.fromkeys([work.source, *laid.sources])),
+            *work.settings_files,
+        ),
+        settings=settings.listing(_library_entries(earthwork, market)),
+        warnings=tuple(_warnings(work, laid, market, ours, theirs)),
     )
+
+
+def _optimised(work: Work, earthwork: Earthwork, rules: Rules, market: Market | None) -> Profile:
+    words = Wording(work.alignment.stationing)
+    try:
+        return optimise(earthwork, rules, market, work.alignment.profile, grain=words.metres / 100)
+    except Conflict as error:
+        raise no_profile.conflict(error, words) from None
+    except NotFound as error:
+        # The search is a little stricter than the audit, which has the last word.
+        if broken := [check for check in audit(error.nearest.pvis, rules) if not check.passed]:
+            raise no_profile.not_found(broken, words) from None
+        return error.nearest
+
+
+def _library_entries(earthwork: Earthwork, market: Market | None) -> set[str]:
+    names = [f"soil.{soil.name}" for soil in (*earthwork.soils, *(market.sources if market else ()))]
+    for section in earthwork.sections:
+        names += [f"cut_section.{one.name}" for one in section.cuts] + [
+            f"fill_section.{one.name}" for one in section.fills
+        ]
+    return {name.casefold() for name in names}
+
+
+def _warnings(
+    work: Work, laid: Laid, market: Market | None, ours: Appraisal, theirs: Appraisal | None
+) -> Iterator[str]:
+    words = Wording(work.alignment.stationing)
+    yield from doubts.settings_doubts(work, priced=market is not None)
+    yield from price_doubts(work.settings, market)
+    for source in dict.fromkeys([work.source, *laid.sources]):
+        yield from (f"{plain(source.path.name)}: {warning}" for warning in source.contents.warnings)
+    yield from (*work.alignment.warnings, *laid.warnings, *doubts.earthwork_doubts(laid.earthwork, ours, words))
+    if theirs:
+        yield from doubts.earthwork_doubts(laid.earthwork, theirs, words, "The input profile's")
+    if work.table is None:
+        try:
+            closer = lay_earthwork(work, step_of(work.settings) / 2).earthwork
+        except Problem as problem:
+            yield f"The volumes could not be checked with sections twice as close. {problem.cause}"
+        else:
+            yield from doubts.sampling_doubts(
+                ours.quantities, closer.measure(ours.profile.level_at(closer.stations)), words
+            )

@@ -103,7 +103,7 @@ def _summary(found: Design) -> str:
     words = Wording(found.alignment.stationing)
     lines = [
         f"cut {words.volume(one.quantities.cut)}, fill {words.volume(one.quantities.fill)}"
-        + (f", cost {one.cost:,.0f}" if found.prices else "")
+        + (f", cost {one.cost:,.0f}" if found.market else "")
         for one in (found.ours, found.theirs)
         if one
     ]

@@ -1,12 +1,12 @@
 """The settings of one job: defaults, then a preset, then each settings file from the farthest to the nearest."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cache
-from importlib import resources
 from typing import Any
 
-from gradeline.daemon.keys import KEYS, LISTS, SAME_AS
+from gradeline.daemon.keys import KEYS, LISTS
+from gradeline.daemon.library import LIBRARY, data_file, presets
 from gradeline.daemon.settings_file import Layer, SettingsFile, Value, as_text, read_settings
 from gradeline.daemon.values import nearest
 from gradeline.formats.design import Setting
@@ -28,8 +28,34 @@ class Settings:
         """By the user, and not by a preset or a default."""
         return key in self.values and self.values[key].source.lower().endswith(".toml")
 
-    def listing(self) -> tuple[Setting, ...]:
-        values = [self.values[key] for key in KEYS if key in self.values and key not in SAME_AS]
+    def table(self, name: str) -> dict[str, Any]:
+        """The keys under [name], without that prefix."""
+        prefix = f"{name.casefold()}."
+        return {
+            key.removeprefix(prefix): value.value
+            for key, value in self.values.items()
+            if key.rpartition(".")[0] + "." == prefix
+        }
+
+    def names(self, kind: str) -> list[str]:
+        """Of the soils, sections or structures."""
+        return [
+            value.value for key, value in self.values.items() if key.startswith(f"{kind}.") and key.endswith(".name")
+        ]
+
+    def entry(self, kind: str, name: str, used_by: Value) -> dict[str, Any]:
+        if found := self.table(f"{kind}.{name}"):
+            return found
+        known = self.names(kind)
+        mend = f'Did you mean "{nearest(name, known)}"? Otherwise add' if known else "Add"
+        raise used_by.problem(f'There is no {kind} "{name}".', f'{mend} a table [{kind}."{name}"].')
+
+    def listing(self, used: Collection[str] = ()) -> tuple[Setting, ...]:
+        """Of the library's entries, only those `used`, such as "soil.rock"."""
+        values = [self.values[key] for key in KEYS if key in self.values]
+        for key, value in self.values.items():
+            if key not in KEYS and value.text and (self.written(key) or key.rpartition(".")[0] in used):
+                values.append(value)
         values += [item for key in LISTS for item in self[key] or ()]
         return tuple(Setting(value.key, value.text, value.source) for value in values)
 
@@ -41,22 +67,23 @@ def combine(files: Sequence[SettingsFile], alignment: str) -> Settings:
         for name, layer in file.alignments.items():
             own |= layer if same_name(name, alignment) else {}
     standard = (_defaults() | own)["standard"]
-    if standard.value.lower() not in _presets():
-        mend = f'Did you mean "{nearest(standard.value, _presets())}"? The presets are {", ".join(_presets())}.'
+    if standard.value.lower() not in presets():
+        mend = f'Did you mean "{nearest(standard.value, presets())}"? The command gradeline presets lists them.'
         raise standard.problem(f'There is no preset "{standard.value}".', mend)
-    return Settings(_defaults() | _presets()[standard.value.lower()] | own)
+    return Settings(_defaults() | _preset(standard.value.lower()) | own)
 
 
 @cache
 def _defaults() -> Layer:
-    return {
+    own = {
         name: Value(key.parse(key.default, METRE), name, as_text(key.default, key, METRE), DEFAULT)
         for name, key in KEYS.items()
         if key.default is not None
     }
+    return own | read_settings(data_file(LIBRARY), "built-in library", METRE).general
 
 
 @cache
-def _presets() -> dict[str, Layer]:
-    files = {file.name.removesuffix(".toml"): file for file in (resources.files(__package__) / "presets").iterdir()}
-    return {name: read_settings(files[name].read_bytes(), f'preset "{name}"', METRE).general for name in sorted(files)}
+def _preset(name: str) -> Layer:
+    layer = read_settings(data_file(name), f'preset "{name}"', METRE).general
+    return {key: value for key, value in layer.items() if key != "units"}  # Its unit is its own, not the job's.

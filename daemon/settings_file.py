@@ -7,10 +7,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from gradeline.daemon.keys import KEYS, LISTS, SAME_AS
+from gradeline.daemon.keys import KEYS, LISTS, NAMED, SAME_AS
 from gradeline.daemon.values import Key, nearest
 from gradeline.formats.problem import Problem
-from gradeline.formats.text import decode
+from gradeline.formats.text import decode, plain
 from gradeline.formats.units import UNITS, Unit
 
 _TABLES = {key.partition(".")[0] for key in KEYS if "." in key}
@@ -52,16 +52,16 @@ def read_settings(data: bytes, source: str, inherited: Unit) -> SettingsFile:
         )
         raise SettingsProblem(f"This is not valid TOML: {cause}.", mend, place.rstrip(")"), source) from None
     reader = _Reader(text.split("\n"), source)
-    named = {
-        name: table for key in list(tree) if key.lower() == "alignment" for name, table in reader.named(tree.pop(key))
-    }
+    named = [
+        pair for key in list(tree) if key.lower() == "alignment" for pair in reader.named("alignment", tree.pop(key))
+    ]
     general, unit = reader.layer(tree, inherited, 0)
-    starts = {name: reader.find(rf"alignment\s*\.\s*[\"']?{re.escape(name)}", 0) or 0 for name in named}
-    return SettingsFile(general, {name: reader.layer(named[name], unit, starts[name])[0] for name in named}, unit)
+    layers = {name: reader.layer(table, unit, reader.heading("alignment", name, 0))[0] for name, table in named}
+    return SettingsFile(general, layers, unit)
 
 
 def as_text(raw: Any, key: Key, unit: Unit) -> str:
-    text = raw if isinstance(raw, str) else json.dumps(raw, ensure_ascii=False, default=str)
+    text = raw if isinstance(raw, str) else json.dumps(raw, ensure_ascii=False, default=str).replace('"', "")
     return f"{text} {unit.symbol}" if key.is_length and not isinstance(raw, str) else text
 
 
@@ -80,21 +80,34 @@ class _Reader:
         word = re.escape(key.rpartition(".")[2])
         return Value(None, key, "", self.source, self.find(rf"(?<![\w-]){word}[\"']?\s*[=\].]", start))
 
-    def named(self, tables: Any) -> list[tuple[str, dict[str, Any]]]:
+    def heading(self, kind: str, name: str, start: int) -> int:
+        return self.find(rf"{kind}\s*\.\s*[\"']?{re.escape(name)}", start) or start
+
+    def named(self, kind: str, tables: Any) -> list[tuple[str, dict[str, Any]]]:
         if not isinstance(tables, dict) or not all(isinstance(table, dict) for table in tables.values()):
-            raise self.blank("alignment", 0).problem("The alignment has no name.", 'Write [alignment."NAME"].')
+            raise self.blank(kind, 0).problem(f"The {kind} has no name.", f'Head its table [{kind}."NAME"].')
         return list(tables.items())
 
     def layer(self, tree: dict[str, Any], unit: Unit, start: int) -> tuple[Layer, Unit]:
-        pairs = sorted(_flat(tree), key=lambda pair: pair[0] != "units")
-        layer: Layer = {}
-        for key, raw in pairs:
-            value = self.items(key, raw, unit, start) if key in LISTS else self.value(key, raw, KEYS, unit, start)
-            if (stored := SAME_AS.get(key, key)) in layer:
-                raise value.problem(f"{key} and {layer[stored].key} set the same thing.", "Delete one of them.")
-            layer[stored] = value
-            unit = UNITS[value.value] if key == "units" else unit
-        return layer, unit
+        values: list[Value] = []
+        for key, raw in sorted(_flat(tree), key=lambda pair: pair[0] != "units"):
+            if key in NAMED:
+                values += self.entries(key, raw, unit, start)
+            else:
+                values.append(
+                    self.items(key, raw, unit, start) if key in LISTS else self.value(key, raw, KEYS, unit, start)
+                )
+            unit = UNITS[values[-1].value] if key == "units" else unit
+        return _stored(values), unit
+
+    def entries(self, kind: str, raw: Any, unit: Unit, start: int) -> Iterator[Value]:
+        """Each key of each named table stands alone, so that a nearer file can override just that."""
+        for name, table in self.named(kind, raw):
+            head = self.heading(kind, name, start)
+            yield Value(plain(name), f"{kind}.{plain(name)}.name", "", self.source, head or None)
+            for key, item in table.items():
+                value = self.value(key.lower(), item, NAMED[kind], unit, head)
+                yield value._replace(key=f"{kind}.{plain(name)}.{key.lower()}")
 
     def value(self, key: str, raw: Any, known: Mapping[str, Key], unit: Unit, start: int) -> Value:
         blank = self.blank(key, start)
@@ -114,10 +127,20 @@ class _Reader:
         for item in raw:
             place = self.blank(key, start)
             start = (place.line or start) + 1
-            values = {k.lower(): self.value(k.lower(), v, LISTS[key], unit, start - 1) for k, v in item.items()}
-            text = ", ".join(f"{name} {value.text}" for name, value in values.items())
+            values = _stored([self.value(k.lower(), v, LISTS[key], unit, start - 1) for k, v in item.items()])
+            text = ", ".join(f"{value.key} {value.text}" for value in values.values())
             items.append(place._replace(value={name: value.value for name, value in values.items()}, text=text))
         return whole._replace(value=tuple(items))
+
+
+def _stored(values: list[Value]) -> Layer:
+    layer: Layer = {}
+    for value in values:
+        table, dot, key = value.key.casefold().rpartition(".")
+        if (stored := table + dot + SAME_AS.get(key, key)) in layer:
+            raise value.problem(f"{value.key} and {layer[stored].key} set the same thing.", "Delete one of them.")
+        layer[stored] = value
+    return layer
 
 
 def _flat(tree: dict[str, Any]) -> Iterator[tuple[str, Any]]:
@@ -131,7 +154,7 @@ def _flat(tree: dict[str, Any]) -> Iterator[tuple[str, Any]]:
 def _suggestion(key: str, known: Mapping[str, Key]) -> str:
     if known is not KEYS:
         return f'Did you mean "{nearest(key, known)}"?'
-    best = nearest(key, [*KEYS, *LISTS, *sorted(_TABLES), "alignment"])
+    best = nearest(key, [*KEYS, *LISTS, *NAMED, *sorted(_TABLES), "alignment"])
     table, _, name = best.rpartition(".")
     if best in KEYS and table != key.rpartition(".")[0]:
         return f'Did you mean "{name}", {f"under [{table}]" if table else "at the top, before any [table]"}?'

@@ -3,7 +3,7 @@
 import difflib
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from gradeline.formats.problem import Problem
@@ -81,6 +81,69 @@ def a_grade(value: Any, unit: Unit) -> float:
     if grade > 1:
         raise Problem("is steeper than 100%.", 'Give a smaller grade, or "none" for no limit.')
     return grade
+
+
+def a_signed_grade(value: Any, unit: Unit) -> float | str:
+    text = str(value).strip().lower().replace("−", "-")
+    if text in ("design", "none"):
+        return text
+    return a_grade(text.lstrip("+-"), unit) * (-1 if text.startswith("-") else 1)
+
+
+def a_least_grade(value: Any, unit: Unit) -> float:
+    return 0.0 if _lifted(value) else a_grade(value, unit)
+
+
+def a_bound(value: Any, unit: Unit) -> float | None:
+    return None if _lifted(value) else a_number(value, -1e5, 1e5) * unit.metres
+
+
+def a_level_or_ground(value: Any, unit: Unit) -> float | str:
+    return "ground" if str(value).strip().lower() == "ground" else a_number(value, -1e5, 1e5) * unit.metres
+
+
+def a_compensation(value: Any, unit: Unit) -> float:
+    """The grade given up in a curve, times its radius in metres."""
+    text = str(value).strip().lower()
+    if _lifted(value):
+        return 0.0
+    if rule := re.fullmatch(r"(\d+(?:\.\d+)?)\s*/\s*r\s*‰?", text):
+        return float(rule[1]) / 1000
+    if text.endswith("per degree"):  # A degree of curve turns one degree in 100 feet.
+        return a_grade(text.removesuffix("per degree"), unit) * 30.48 * 180 / math.pi
+    raise Problem("is not a compensation.", 'Write "700/R" (‰, with R in metres) or "0.04% per degree".')
+
+
+def a_switch(value: Any, unit: Unit) -> bool:
+    if not isinstance(value, bool):
+        raise Problem("is not true or false.", "Write one of those, without quotes.")
+    return value
+
+
+def a_cost_table(value: Any, unit: Unit) -> tuple[tuple[float, float], ...]:
+    rows = value if isinstance(value, list) else [[0, value]]
+    if not rows or not all(isinstance(row, list) and len(row) == 2 for row in rows):
+        raise Problem("is not a cost.", "Give one number, or [[working mark, cost], [working mark, cost], ...].")
+    table = sorted((a_number(mark, -1e3, 1e3) * unit.metres, a_number(cost, 0, 1e12)) for mark, cost in rows)
+    if len(dict(table)) < len(table):
+        raise Problem("has a working mark twice.", "Give one cost for each. For a step in cost, make two types.")
+    return tuple(table)
+
+
+def tables(known: Mapping[str, Key], needed: str, example: str) -> Parser:
+    """A list of inline tables, each with at least the `needed` key."""
+
+    def parse(value: Any, unit: Unit) -> tuple[dict[str, Any], ...]:
+        if not isinstance(value, list) or not value or not all(isinstance(item, dict) for item in value):
+            raise Problem("is not a list of tables.", f"Write it like {example}.")
+        items = [{key.lower(): raw for key, raw in item.items()} for item in value]
+        if unknown := [key for item in items for key in item if key not in known]:
+            raise Problem(f'has the unknown key "{unknown[0]}".', f'Did you mean "{nearest(unknown[0], known)}"?')
+        if not all(needed in item for item in items):
+            raise Problem(f"has an item with no {needed}.", f"Write it like {example}.")
+        return tuple({key: known[key].parse(raw, unit) for key, raw in item.items()} for item in items)
+
+    return parse
 
 
 def a_text(value: Any, unit: Unit) -> str:

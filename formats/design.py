@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from gradeline.formats.model import Alignment
 from gradeline.solver.appraisal import Appraisal
-from gradeline.solver.earthwork.prices import Prices
+from gradeline.solver.earthwork.market import Market
 from gradeline.solver.earthwork.sections import Earthwork
 from gradeline.solver.rules import Rules
 
@@ -29,7 +29,7 @@ class Design:
     earthwork: Earthwork
     rules: Rules
     objective: str
-    prices: Prices | None  # None if the user gave none: cost is then cut plus fill
+    market: Market | None  # None if the user gave no prices: cost is then cut plus fill
     ours: Appraisal
     theirs: Appraisal | None  # the input's own profile, under the same model
     ground: str  # which was used

@@ -7,6 +7,7 @@ import jinja2
 from gradeline.formats import chart
 from gradeline.formats.design import Design
 from gradeline.formats.wording import Wording, percent
+from gradeline.solver.earthwork.soils import FILL_CLASSES
 
 
 @cache
@@ -24,4 +25,8 @@ def _template() -> jinja2.Template:
 
 def write_report(design: Design) -> bytes:
     words = Wording(design.alignment.stationing)
-    return _template().render(design=design, words=words, chart=chart, strips=chart.strips(design)).encode()
+    return (
+        _template()
+        .render(design=design, words=words, chart=chart, strips=chart.strips(design), classes=FILL_CLASSES)
+        .encode()
+    )

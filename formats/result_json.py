@@ -17,6 +17,16 @@ def write_result(design: Design) -> bytes:
         "objective": design.objective,
         **_totals(design.ours),
         "lower_bound": None,
+        "soils": _soils(design),
+        "structures": [
+            {
+                "crossing": b.crossing.name,
+                "station": b.crossing.station,
+                "type": b.structure.name,
+                "cost": round(b.cost, 3),
+            }
+            for b in design.ours.structures
+        ],
         "input_profile": theirs and {**_totals(theirs), "breaks": [check.rule for check in theirs.broken]},
         "warnings": design.warnings,
         "pvis": [pvi._asdict() for pvi in design.ours.pvis],
@@ -24,6 +34,15 @@ def write_result(design: Design) -> bytes:
     return json.dumps(result, indent=1, allow_nan=False).encode() + b"\n"
 
 
+def _soils(design: Design) -> list[dict[str, Any]]:
+    cuts = design.ours.quantities.volumes.sum(axis=0).tolist()
+    return [{"name": s.name, "class": s.kind, "cut": round(cuts[k], 3)} for k, s in enumerate(design.earthwork.soils)]
+
+
 def _totals(appraisal: Appraisal) -> dict[str, Any]:
     volume = {"cut": round(appraisal.quantities.cut, 3), "fill": round(appraisal.quantities.fill, 3)}
-    return {"volume": volume, "cost": {"total": round(appraisal.cost, 3)}}
+    cost = {"total": round(appraisal.cost, 3)}
+    if appraisal.settlement:
+        earthwork = appraisal.settlement.cost
+        cost |= {"earthwork": round(earthwork, 3), "structures": round(appraisal.cost - earthwork, 3)}
+    return {"volume": volume, "cost": cost}

@@ -1,4 +1,7 @@
-"""stations.csv: levels and end areas by station. Every cell is a number, so a spreadsheet takes none for a formula."""
+"""stations.csv: levels and end areas by station."""
+
+import csv
+import io
 
 import numpy as np
 
@@ -21,6 +24,11 @@ def write_stations(design: Design) -> bytes:
     if plan := design.alignment.plan:
         points = plan.locate(earthwork.stations)[0] / metres
         columns |= {f"easting_{unit}": points.real, f"northing_{unit}": points.imag}
+    if len(earthwork.soils) > 1:
+        # The prefix keeps a soil's name from being taken for a formula.
+        columns |= {f"cut_area_{s.name}_{unit}2": found.areas[:, k] / metres**2 for k, s in enumerate(earthwork.soils)}
     rows = np.round(np.column_stack(list(columns.values())), 4) + 0.0
-    lines = [",".join(columns), *(",".join(f"{value:.4f}" for value in row) for row in rows.tolist())]
-    return "".join(f"{line}\r\n" for line in lines).encode()
+    stream = io.StringIO()
+    csv.writer(stream).writerows([list(columns), *([f"{value:.4f}" for value in row] for row in rows.tolist())])
+    # Excel needs the mark to read other letters as UTF-8.
+    return stream.getvalue().encode("ascii" if stream.getvalue().isascii() else "utf-8-sig")

@@ -13,6 +13,10 @@ def percent(grade: float, decimals: int = 3) -> str:
     return f"{round(100 * grade, decimals) + 0.0:.{decimals}f}%"
 
 
+def listed(items: list[str]) -> str:
+    return " and ".join(filter(None, (", ".join(items[:-1]), items[-1])))
+
+
 @dataclass(frozen=True)
 class Wording:
     stationing: Stationing
@@ -21,9 +25,13 @@ class Wording:
     def unit(self) -> str:
         return self.stationing.unit.symbol
 
+    @property
+    def metres(self) -> float:
+        return self.stationing.unit.metres
+
     def number(self, metric: float, decimals: int = 3, power: int = 1) -> str:
         """A length, or with `power` an area or a volume."""
-        return f"{round(metric / self.stationing.unit.metres**power, decimals) + 0.0:,.{decimals}f}"
+        return f"{round(metric / self.metres**power, decimals) + 0.0:,.{decimals}f}"
 
     def level(self, metres: float, decimals: int = 3) -> str:
         return self.number(metres, decimals).replace(",", "")

@@ -4,25 +4,20 @@ Nothing here is shared with the optimiser, so that one mistake cannot both make 
 """
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Literal, NamedTuple
+from typing import Literal
 
-from gradeline.solver.rules import Rules
+from gradeline.solver.rules import Crossing, Hold, Key, Limit, Pvi, Range, Rules
 
 Kind = Literal["grade", "length", "level", "radius"]
+Bound = Literal["at most", "at least", "exactly"]
+Found = Iterable[tuple[float, float]]  # values, each with its station
 
-# Room for floating-point rounding and no more. A radius is checked as a curve length.
-TOLERANCE = {"grade": 1e-9, "length": 1e-6, "level": 1e-6}
-
-
-class Pvi(NamedTuple):
-    """A point of vertical intersection, with the length of the symmetric parabola on it."""
-
-    station: float
-    elevation: float
-    curve_length: float
+# Room for floating-point rounding and no more.
+_GRADE, _METRES = 1e-9, 1e-6
 
 
 @dataclass(frozen=True)
@@ -31,94 +26,196 @@ class Check:
 
     rule: str
     kind: Kind
-    bound: Literal["at most", "at least", "exactly"]
+    bound: Bound
     limit: float
     value: float
     station: float
     passed: bool
 
 
-def audit(pvis: Sequence[Pvi], rules: Rules, start: float, end: float) -> list[Check]:
-    """Check a profile that is meant to run from `start` to `end`."""
+def audit(pvis: Sequence[Pvi], rules: Rules) -> list[Check]:
+    """A rule that has nothing to apply to, such as a crest radius with no crest, gives no check."""
     for k, pvi in enumerate(pvis):
         if not all(map(math.isfinite, pvi)) or pvi.curve_length < 0 or (k and pvi.station <= pvis[k - 1].station):
             return [Check("PVIs are numbers, in order", "length", "at least", 0, math.nan, pvi.station, False)]
     if len(pvis) < 2:
-        return [Check("PVIs at both ends", "length", "exactly", end - start, 0, start, False)]
-    return [*_limits(pvis, rules), *_curves(pvis, rules), *_controls(pvis, rules), *_extent(pvis, start, end)]
-
-
-def _grade(a: Pvi, b: Pvi) -> float:
-    return (b.elevation - a.elevation) / (b.station - a.station)
-
-
-def _changes(pvis: Sequence[Pvi]) -> list[tuple[float, Pvi]]:
-    return [(_grade(b, c) - _grade(a, b), b) for a, b, c in zip(pvis, pvis[1:], pvis[2:], strict=False)]
-
-
-def _at_most(rule: str, kind: Kind, limit: float, found: Iterable[tuple[float, float]]) -> Iterator[Check]:
-    worst = max(found, key=lambda item: item[0], default=None)
-    if worst and limit < math.inf:
-        yield Check(rule, kind, "at most", limit, *worst, passed=worst[0] <= limit + TOLERANCE[kind])
-
-
-def _at_least(rule: str, kind: Kind, limit: float, found: Iterable[tuple[float, float]]) -> Iterator[Check]:
-    worst = min(found, default=None)
-    if worst and limit > -math.inf:
-        yield Check(rule, kind, "at least", limit, *worst, passed=worst[0] >= limit - TOLERANCE[kind])
-
-
-def _limits(pvis: Sequence[Pvi], rules: Rules) -> Iterator[Check]:
-    grades = [(abs(_grade(a, b)), a.station) for a, b in pairwise(pvis)]
-    yield from _at_most("max_grade", "grade", rules.max_grade, grades)
-    changes = [(abs(change), pvi.station) for change, pvi in _changes(pvis)]
-    yield from _at_most("max_grade_change", "grade", rules.max_grade_change, changes)
-    if rules.min_element_length:
-        lengths = [(b.station - a.station, a.station) for a, b in pairwise(pvis)]
-        yield from _at_least("min_element_length", "length", rules.min_element_length, lengths)
-
-
-def _curves(pvis: Sequence[Pvi], rules: Rules) -> Iterator[Check]:
-    for rule, radius, sign in (
-        ("min_crest_radius", rules.min_crest_radius, -1),
-        ("min_sag_radius", rules.min_sag_radius, 1),
-    ):
-        bends = [(sign * change, pvi) for change, pvi in _changes(pvis) if sign * change > TOLERANCE["grade"]]
-        if radius and bends:
-            sharpest = min((pvi.curve_length / change, pvi.station) for change, pvi in bends)
-            passed = all(change <= pvi.curve_length / radius + TOLERANCE["grade"] for change, pvi in bends)
-            yield Check(rule, "radius", "at least", radius, *sharpest, passed=passed)
-    if any(pvi.curve_length for pvi in pvis):
-        clear = [(b.station - a.station - (a.curve_length + b.curve_length) / 2, a.station) for a, b in pairwise(pvis)]
-        yield from _at_least("straight between curves", "length", 0.0, clear)
-
-
-def _controls(pvis: Sequence[Pvi], rules: Rules) -> Iterator[Check]:
+        return [Check("PVIs at both ends", "length", "exactly", rules.end - rules.start, 0, rules.start, False)]
+    line = _Line(pvis, rules)
+    checks = [check for limit in rules.limits for check in line.check(limit)]
     for control in rules.controls:
-        level = _level(pvis, control.station)
+        found = [(line.level(control.station), control.station)]
         if control.low == control.high:
-            passed = abs(level - control.low) <= TOLERANCE["level"]
-            yield Check(control.name, "level", "exactly", control.low, level, control.station, passed)
+            checks += _worst(control.name, "level", "exactly", control.low, found)
         else:
-            yield from _at_least(control.name, "level", control.low, [(level, control.station)])
-            yield from _at_most(control.name, "level", control.high, [(level, control.station)])
+            checks += _worst(control.name, "level", "at least", control.low, found)
+            checks += _worst(control.name, "level", "at most", control.high, found)
+    return [*checks, *map(line.crossing, rules.crossings), *map(line.hold, rules.holds), *line.form()]
 
 
-def _extent(pvis: Sequence[Pvi], start: float, end: float) -> Iterator[Check]:
-    """Reported only when broken: these are conditions of form, not rules of the user's."""
-    for pvi, station in ((pvis[0], start), (pvis[-1], end)):
-        if abs(pvi.station - station) > TOLERANCE["length"]:
-            yield Check("profile covers the line", "length", "exactly", station, pvi.station, station, False)
-        if pvi.curve_length:
-            yield Check("no curve on an end", "length", "exactly", 0.0, pvi.curve_length, station, False)
+def _worst(rule: str, kind: Kind, bound: Bound, limit: float, found: Found) -> Iterator[Check]:
+    def excess(item: tuple[float, float]) -> float:
+        return {"at most": item[0] - limit, "at least": limit - item[0], "exactly": abs(item[0] - limit)}[bound]
+
+    if math.isfinite(limit) and (worst := max(found, key=excess, default=None)):
+        yield Check(rule, kind, bound, limit, *worst, excess(worst) <= (_GRADE if kind == "grade" else _METRES))
 
 
-def _level(pvis: Sequence[Pvi], station: float) -> float:
-    for before, pvi, after in zip(pvis, pvis[1:], pvis[2:], strict=False):
-        along = station - (pvi.station - pvi.curve_length / 2)
-        if 0 < along < pvi.curve_length:
-            entry, leave = _grade(before, pvi), _grade(pvi, after)
-            begin = pvi.elevation - entry * pvi.curve_length / 2
-            return begin + entry * along + (leave - entry) * along**2 / (2 * pvi.curve_length)
-    a, b = next(((a, b) for a, b in pairwise(pvis) if station <= b.station), (pvis[-2], pvis[-1]))
-    return a.elevation + _grade(a, b) * (station - a.station)
+def _overlap(ranges: Iterable[Range], start: float, end: float) -> bool:
+    return any(start < b - _METRES and end > a + _METRES for a, b in ranges)
+
+
+def _within(ranges: Iterable[Range], station: float) -> bool:
+    return any(a <= station <= b for a, b in ranges)
+
+
+class _Line:
+    def __init__(self, pvis: Sequence[Pvi], rules: Rules) -> None:
+        self.pvis, self.rules, self.stations = pvis, rules, [pvi.station for pvi in pvis]
+        self.grades = [(b.elevation - a.elevation) / (b.station - a.station) for a, b in pairwise(pvis)]
+        self.bends = [
+            (leave - entry, pvi) for (entry, leave), pvi in zip(pairwise(self.grades), pvis[1:], strict=False)
+        ]
+
+    def element(self, station: float) -> int:
+        return min(max(bisect_right(self.stations, station) - 1, 0), len(self.grades) - 1)
+
+    def level(self, station: float) -> float:
+        e = self.element(station)
+        for k in (e, e + 1):
+            pvi = self.pvis[k]
+            along = station - (pvi.station - pvi.curve_length / 2)
+            if 0 < k < len(self.grades) and 0 < along < pvi.curve_length:
+                entry, leave = self.grades[k - 1], self.grades[k]
+                begin = pvi.elevation - entry * pvi.curve_length / 2
+                return begin + entry * along + (leave - entry) * along**2 / (2 * pvi.curve_length)
+        return self.pvis[e].elevation + self.grades[e] * (station - self.stations[e])
+
+    def check(self, limit: Limit) -> Iterator[Check]:
+        kind, bound, find = _CHECKS[limit.key]
+        for check in _worst(limit.name, kind, bound, limit.value, find(self, limit)):
+            # A radius is as exact as the grade change that it comes from.
+            yield replace(check, passed=self.radius_kept(limit)) if kind == "radius" else check
+
+    def reaching(self, limit: Limit) -> Found:
+        for grade, (a, b) in zip(self.grades, pairwise(self.pvis), strict=True):
+            if _overlap(limit.ranges, a.station - a.curve_length / 2, b.station + b.curve_length / 2):
+                yield grade, a.station
+
+    def lengths(self, limit: Limit) -> Found:
+        return [(b - a, a) for a, b in pairwise(self.stations) if _overlap(limit.ranges, a, b)]
+
+    def bends_in(self, limit: Limit) -> list[tuple[float, Pvi]]:
+        return [(change, pvi) for change, pvi in self.bends if _within(limit.ranges, pvi.station)]
+
+    def curved(self, limit: Limit) -> list[tuple[float, Pvi]]:
+        """The PVIs that have a curve or need one."""
+        leave = [one for one in self.rules.limits if one.key == "max_change_without_curve"]
+
+        def free(station: float) -> float:
+            return min((one.value for one in leave if _within(one.ranges, station)), default=0.0)
+
+        return [(g, pvi) for g, pvi in self.bends_in(limit) if pvi.curve_length or abs(g) > free(pvi.station) + _GRADE]
+
+    def turns(self, limit: Limit) -> list[tuple[float, Pvi]]:
+        sign = 1 if limit.key == "min_sag_radius" else -1
+        return [(sign * change, pvi) for change, pvi in self.curved(limit) if sign * change > _GRADE]
+
+    def radius_kept(self, limit: Limit) -> bool:
+        return all(change <= pvi.curve_length / limit.value + _GRADE for change, pvi in self.turns(limit))
+
+    def clearances(self, limit: Limit) -> Found:
+        """How far each PVI, with its curve, stays outside the ranges."""
+        for _, pvi in self.bends:
+            for a, b in limit.ranges:
+                yield max(a - pvi.station, pvi.station - b) - pvi.curve_length / 2, pvi.station
+
+    def levels(self, limit: Limit) -> Found:
+        """Wherever the profile can be highest or lowest."""
+        places = [end for ends in limit.ranges for end in ends] + self.stations
+        for entry, (change, pvi) in zip(self.grades, self.bends, strict=False):
+            if change and 0 < -entry / change < 1:
+                places.append(pvi.station + pvi.curve_length * (-entry / change - 0.5))
+        return [(self.level(place), place) for place in places if _within(limit.ranges, place)]
+
+    def heights(self, limit: Limit) -> Found:
+        """Of the formation over the ground."""
+        stations, zero = self.rules.stations, self.rules.zero_line
+        for a, b in limit.ranges:
+            for place in (a, *stations[bisect_right(stations, a) : bisect_left(stations, b)], b):
+                i = min(max(bisect_right(stations, place), 1), len(stations) - 1)
+                share = (place - stations[i - 1]) / (stations[i] - stations[i - 1])
+                yield self.level(place) - (zero[i - 1] + share * (zero[i] - zero[i - 1])), place
+
+    def cutting_grades(self, limit: Limit) -> Found:
+        """A section on a PVI counts for the element ahead."""
+        return [(abs(self.grades[self.element(at)]), at) for height, at in self.heights(limit) if height < -_METRES]
+
+    def crossing(self, crossing: Crossing) -> Check:
+        """Against the type that suits the level best."""
+        mark = self.level(crossing.station) - crossing.bed
+        best = min(crossing.types, key=lambda t: (max(t.least_mark - mark, mark - t.greatest_mark, 0), t.least_mark))
+        bound: Bound = "at most" if mark > best.greatest_mark + _METRES else "at least"
+        limit = best.greatest_mark if bound == "at most" else best.least_mark
+        return next(_worst(f"working mark at {crossing.name}", "length", bound, limit, [(mark, crossing.station)]))
+
+    def hold(self, hold: Hold) -> Check:
+        """Two piecewise parabolas agree if they do at the ends and middle of every piece."""
+        approved = _Line(hold.pvis, self.rules)
+        knots = {p.station + side * p.curve_length / 2 for p in (*self.pvis, *hold.pvis) for side in (-1, 1)}
+        ends = sorted(knot for knot in knots if hold.start <= knot <= hold.end)
+        places = ends + [(a + b) / 2 for a, b in pairwise(ends)]
+        apart = [(abs(self.level(place) - approved.level(place)), place) for place in places]
+        return next(_worst(f"departure from the approved profile in {hold.name}", "length", "at most", 0, apart))
+
+    def form(self) -> Iterator[Check]:
+        # An approved profile is kept as it came, even where rounding has made its curves overlap.
+        held = [(hold.start, hold.end) for hold in self.rules.holds]
+        clear = [
+            (b.station - a.station - (a.curve_length + b.curve_length) / 2, a.station)
+            for a, b in pairwise(self.pvis)
+            if (a.curve_length or b.curve_length) and not (_within(held, a.station) and _within(held, b.station))
+        ]
+        yield from _worst("straight between curves", "length", "at least", 0.0, clear)
+        for pvi, station in ((self.pvis[0], self.rules.start), (self.pvis[-1], self.rules.end)):
+            if abs(pvi.station - station) > _METRES:
+                yield Check("profile covers the line", "length", "exactly", station, pvi.station, station, False)
+            if pvi.curve_length:
+                yield Check("no curve on an end", "length", "exactly", 0.0, pvi.curve_length, station, False)
+
+
+def _radii(line: _Line, limit: Limit) -> Found:
+    return [(pvi.curve_length / change, pvi.station) for change, pvi in line.turns(limit)]
+
+
+def _negated(find: Callable[[_Line, Limit], Found]) -> Callable[[_Line, Limit], Found]:
+    return lambda line, limit: [(-value, at) for value, at in find(line, limit)]
+
+
+_CHECKS: dict[Key, tuple[Kind, Bound, Callable[[_Line, Limit], Found]]] = {
+    "max_grade": ("grade", "at most", lambda line, limit: [(abs(g), at) for g, at in line.reaching(limit)]),
+    "max_up_grade": ("grade", "at most", _Line.reaching),
+    "max_down_grade": ("grade", "at most", _negated(_Line.reaching)),
+    "start_grade": ("grade", "exactly", lambda line, _: [(line.grades[0], line.stations[0])]),
+    "end_grade": ("grade", "exactly", lambda line, _: [(line.grades[-1], line.stations[-1])]),
+    "min_element_length": ("length", "at least", _Line.lengths),
+    "max_grade_change": (
+        "grade",
+        "at most",
+        lambda line, limit: [(abs(g), p.station) for g, p in line.bends_in(limit)],
+    ),
+    "min_crest_radius": ("radius", "at least", _radii),
+    "min_sag_radius": ("radius", "at least", _radii),
+    "min_curve_length": (
+        "length",
+        "at least",
+        lambda line, lim: [(p.curve_length, p.station) for _, p in line.curved(lim)],
+    ),
+    "max_change_without_curve": ("grade", "at most", lambda line, limit: []),  # a leave, which `curved` applies
+    "no_pvi": ("length", "at least", _Line.clearances),
+    "min_level": ("level", "at least", _Line.levels),
+    "max_level": ("level", "at most", _Line.levels),
+    "min_fill": ("length", "at least", _Line.heights),
+    "max_fill": ("length", "at most", _Line.heights),
+    "max_cut": ("length", "at most", _negated(_Line.heights)),
+    "min_cut_grade": ("grade", "at least", _Line.cutting_grades),
+}

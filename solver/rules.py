@@ -2,6 +2,57 @@
 
 from dataclasses import dataclass
 from math import inf
+from typing import Literal, NamedTuple
+
+Key = Literal[
+    # On every element that reaches into the range, with its curves. Grades are ratios, rising with the station.
+    "max_grade",
+    "max_up_grade",
+    "max_down_grade",
+    # On the first or last element.
+    "start_grade",
+    "end_grade",
+    # On every element that reaches into the range, from PVI to PVI.
+    "min_element_length",
+    # On every PVI in the range.
+    "max_grade_change",
+    "min_crest_radius",
+    "min_sag_radius",
+    "min_curve_length",
+    "max_change_without_curve",
+    # No PVI, and no part of a curve, inside the range.
+    "no_pvi",
+    # On the finished profile, everywhere in the range.
+    "min_level",
+    "max_level",
+    # On the formation against the centre-line ground, at the range's sections and ends.
+    "min_fill",
+    "max_fill",
+    "max_cut",
+    "min_cut_grade",
+]
+
+Range = tuple[float, float]
+
+
+class Pvi(NamedTuple):
+    """A point of vertical intersection, with the length of the symmetric parabola on it."""
+
+    station: float
+    elevation: float
+    curve_length: float
+
+
+@dataclass(frozen=True)
+class Limit:
+    key: Key
+    value: float
+    ranges: tuple[Range, ...]
+    label: str = ""  # the user's words for it, where they are more than the key
+
+    @property
+    def name(self) -> str:
+        return self.label or self.key
 
 
 @dataclass(frozen=True)
@@ -15,12 +66,49 @@ class Control:
 
 
 @dataclass(frozen=True)
-class Rules:
-    """Grades are ratios (0.012 is 1.2%). The defaults impose nothing."""
+class Structure:
+    """A type of culvert or small bridge. Its cost runs straight between the listed working marks, and on past them."""
 
-    max_grade: float = inf
-    max_grade_change: float = inf
-    min_element_length: float = 0.0
-    min_crest_radius: float = 0.0
-    min_sag_radius: float = 0.0
+    name: str
+    marks: tuple[float, ...]
+    costs: tuple[float, ...]
+    least_mark: float
+    greatest_mark: float = inf
+
+
+@dataclass(frozen=True)
+class Crossing:
+    name: str
+    station: float
+    bed: float  # the level that its working mark is measured from
+    types: tuple[Structure, ...]
+
+
+@dataclass(frozen=True)
+class Hold:
+    """A range in which the approved profile is kept. It begins and ends off any curve."""
+
+    name: str
+    start: float
+    end: float
+    pvis: tuple[Pvi, ...]  # the approved profile, with a plain PVI on each end of the range
+
+
+@dataclass(frozen=True)
+class Rules:
+    """All hold at once. `zero_line` is the profile's level, at `stations`, that puts the formation on the ground."""
+
+    stations: tuple[float, ...]
+    zero_line: tuple[float, ...]
+    limits: tuple[Limit, ...] = ()
     controls: tuple[Control, ...] = ()
+    crossings: tuple[Crossing, ...] = ()
+    holds: tuple[Hold, ...] = ()
+
+    @property
+    def start(self) -> float:
+        return self.stations[0]
+
+    @property
+    def end(self) -> float:
+        return self.stations[-1]

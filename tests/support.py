@@ -7,11 +7,17 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from gradeline.solver.earthwork.sections import Earthwork, Section
+from gradeline.solver.earthwork.market import Market
+from gradeline.solver.earthwork.sections import Earthwork
+from gradeline.solver.earthwork.soils import Soil
+from gradeline.solver.earthwork.typical import Section, Slope, Typical
+from gradeline.solver.rules import Limit, Rules
 from gradeline.solver.site.ground import level_ground
+from gradeline.solver.site.strata import lay_strata
 
 SAMPLE = Path(__file__).parents[1] / "sample_workspace"
-RAIL = Section(width=7.6, ditch_width=1.7, fill_slope=1.5, cut_slope=1.5)
+RAIL = Section(7.6, (Typical("cut", (Slope(1.5),), ditch_width=1.7),), (Typical("fill", (Slope(1.5),)),))
+EARTH = Soil("earth", cut_to_fill=6, borrow=9, waste=5)
 
 
 def shared(*parts):
@@ -29,8 +35,26 @@ def hills(seed, stations, height=6.0):
     return 100 + np.sin(np.outer(stations, 2 * np.pi / waves) + rng.uniform(0, 7, len(waves))) @ sizes
 
 
-def level_earthwork(stations, levels, section=RAIL):
-    return Earthwork(level_ground(np.asarray(stations, float), np.asarray(levels, float)), section)
+def earthwork_on(ground, section=RAIL, soils=(EARTH,), column=((0, np.inf),), topsoil=0.0, surfaces=()):
+    n = len(ground.stations)
+    strata = lay_strata(ground, [column] * n, np.full(n, topsoil), surfaces)
+    return Earthwork(ground, strata, tuple(soils), (section,), np.zeros(n, int), topsoil=len(soils) - 1)
+
+
+def level_earthwork(stations, levels, **more):
+    return earthwork_on(level_ground(np.asarray(stations, float), np.asarray(levels, float)), **more)
+
+
+def market_of(earthwork, barriers=(), demand=0):
+    return Market.of(earthwork, earthwork.soils, barriers, np.zeros(len(earthwork.stations), int) + demand)
+
+
+def rules_on(earthwork, *zones, controls=(), crossings=(), holds=(), **limits):
+    """Keywords are limits for the whole line; `zones` are further Limits."""
+    whole = ((float(earthwork.stations[0]), float(earthwork.stations[-1])),)
+    limits = tuple(Limit(key, value, whole) for key, value in limits.items()) + zones
+    lines = tuple(earthwork.stations.tolist()), tuple(earthwork.zero_line.tolist())
+    return Rules(*lines, limits, tuple(controls), tuple(crossings), tuple(holds))
 
 
 def level_volumes(stations, marks):

@@ -1,5 +1,6 @@
 """Areas tabulated in a band round a line, and the smooth cost that the optimiser reads from them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -7,6 +8,8 @@ import numpy as np
 
 from gradeline.solver.compiled import Floats, kernel
 from gradeline.solver.earthwork.sections import Earthwork
+from gradeline.solver.earthwork.structures import cost_at
+from gradeline.solver.rules import Crossing, Structure
 
 
 class Costs(NamedTuple):
@@ -26,26 +29,43 @@ class Band:
     earthwork: Earthwork
     centre: Floats
     spacing: float
-    cut: Floats
-    fill: Floats
+    volumes: Floats  # (n, levels, soils + 1)
 
     @classmethod
-    def round(cls, earthwork: Earthwork, centre: Floats, spacing: float, each_side: int = 40) -> "Band":
-        cut, fill, _ = earthwork.areas(centre[:, None] + spacing * np.arange(-each_side, each_side + 1))
-        weights = earthwork.weights[:, None]
-        return cls(earthwork, centre, spacing, cut * weights, fill * weights)
+    def round(cls, earthwork: Earthwork, centre: Floats, spacing: float, each_side: int = 30) -> "Band":
+        areas, _ = earthwork.areas(centre[:, None] + spacing * np.arange(-each_side, each_side + 1))
+        return cls(earthwork, centre, float(spacing), areas * earthwork.weights[:, None, None])
 
     @property
     def half_width(self) -> float:
-        return self.spacing * (len(self.cut[0]) // 2)
+        return self.spacing * (len(self.volumes[0]) // 2)
 
     def holds(self, levels: Floats) -> bool:
         return bool(np.abs(levels - self.centre).max() < self.half_width - self.spacing)
 
-    def priced(self, on_cut: float, on_fill: float) -> Costs:
-        wall = self.earthwork.weights * ((abs(on_cut) + abs(on_fill)) / 2 or 1.0)
-        table = on_cut * self.cut + on_fill * self.fill
-        return Costs(self.earthwork.stations, self.centre - self.half_width, float(self.spacing), table, wall)
+    def priced(self, weights: Floats, structures: Sequence[tuple[Crossing, Structure]] = ()) -> Costs:
+        """`weights` are each station's prices for its volumes. Each structure adds a row."""
+        stations, base = self.earthwork.stations, self.centre - self.half_width
+        table = np.einsum("ikv,iv->ik", self.volumes, weights)
+        lengths = np.maximum(self.earthwork.weights, 1e-3 * np.gradient(stations))
+        wall = lengths * (float(np.abs(weights).mean()) or 1.0)
+        if not structures:
+            return Costs(stations, base, self.spacing, table, wall)
+        places = np.array([crossing.station for crossing, _ in structures])
+        bases, steps = np.interp(places, stations, base), self.spacing * np.arange(table.shape[1])
+        rows = [
+            cost_at(one, low + steps - crossing.bed) for (crossing, one), low in zip(structures, bases, strict=True)
+        ]
+        order = np.argsort(np.append(stations, places), kind="stable")
+        parts = (stations, places), (base, bases), (table, rows), (wall, np.full(len(places), wall.min()))
+        stations, base, table, wall = (np.concatenate(part)[order] for part in parts)
+        return Costs(stations, base, self.spacing, table, wall)
+
+    def slopes(self, levels: Floats) -> Floats:
+        """How each volume changes with its station's level."""
+        stations, base, flat = self.earthwork.stations, self.centre - self.half_width, np.zeros(len(levels))
+        tables = np.ascontiguousarray(np.moveaxis(self.volumes, 2, 0))
+        return np.column_stack([marginals(Costs(stations, base, self.spacing, t, flat), levels)[1] for t in tables])
 
 
 @kernel

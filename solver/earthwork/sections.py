@@ -1,126 +1,100 @@
-"""Exact areas of cut and fill between a typical section and the ground."""
+"""The earthwork of a line: its sections, and the quantities that a profile gives."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from gradeline.solver.compiled import Floats, Ints, kernel
+from gradeline.solver.compiled import Floats, Ints
+from gradeline.solver.earthwork import areas
+from gradeline.solver.earthwork.soils import Soil
+from gradeline.solver.earthwork.typical import CUT, FILL, Section, Shapes, Typical, pack
+from gradeline.solver.rules import Range
 from gradeline.solver.site.ground import Ground
-
-_DEEPEST = 100.0  # metres; ground is cut wide enough for a slope of this height
-
-
-@dataclass(frozen=True)
-class Section:
-    """A flat formation `depth` below the profile. Slopes are horizontal for one vertical."""
-
-    width: float
-    depth: float = 0.0
-    ditch_width: float = 0.0
-    fill_slope: float = 1.5
-    cut_slope: float = 1.5
-
-    @property
-    def reach(self) -> float:
-        return self.width / 2 + self.ditch_width + _DEEPEST * max(self.fill_slope, self.cut_slope)
+from gradeline.solver.site.strata import Strata
 
 
 @dataclass(frozen=True, eq=False)
 class Quantities:
-    """End areas by station, and their volumes by the trapezoid rule."""
+    """Columns are each soil's cut, then fill."""
 
-    cut_areas: Floats
-    fill_areas: Floats
+    areas: Floats  # (n, soils + 1)
+    volumes: Floats  # the same, times the length that each section stands for
     extent: Floats  # (n, 2): the offset of the toe of fill or top of cut, left and right
-    cut: float
-    fill: float
+
+    @property
+    def cut_areas(self) -> Floats:
+        return np.asarray(self.areas[:, :-1].sum(axis=1))
+
+    @property
+    def fill_areas(self) -> Floats:
+        return self.areas[:, -1]
+
+    @property
+    def cut(self) -> float:
+        return float(self.volumes[:, :-1].sum())
+
+    @property
+    def fill(self) -> float:
+        return float(self.volumes[:, -1].sum())
 
 
 @dataclass(frozen=True, eq=False)
 class Earthwork:
     ground: Ground
-    section: Section
+    strata: Strata
+    soils: tuple[Soil, ...]
+    sections: tuple[Section, ...]
+    which: Ints  # each station's section
+    topsoil: int = 0  # the soil that stripping counts as
+    bridges: tuple[Range, ...] = ()  # with no earthwork; they do not overlap
+    lift: Floats | float = 0.0  # added to every level given: see profile/held.py
 
     @property
     def stations(self) -> Floats:
         return self.ground.stations
 
     @cached_property
-    def weights(self) -> Floats:
-        """The length of line that each end area stands for."""
-        gaps = np.diff(self.stations, prepend=self.stations[0], append=self.stations[-1])
-        return (gaps[:-1] + gaps[1:]) / 2
+    def _packed(self) -> tuple[list[Typical], Shapes]:
+        return pack(self.sections, self.which, self.soils)
 
-    def areas(self, levels: Floats) -> tuple[Floats, Floats, Floats]:
-        """For profile levels of shape (n, k): cut and fill areas (n, k), and the widest extents (n, 2)."""
-        ground, section = self.ground, self.section
-        hinges = np.array([section.width / 2 + section.ditch_width, section.width / 2])
-        slopes = np.array([section.cut_slope, section.fill_slope], dtype=np.float64)
-        formation = np.ascontiguousarray(levels - section.depth)
-        areas, extent = _areas(ground.first, ground.offsets, ground.levels, formation, hinges, slopes)
-        return areas[0], areas[1], extent
+    @cached_property
+    def zero_line(self) -> Floats:
+        """The profile level that puts the formation on the ground."""
+        return np.asarray(self.ground.centre + self._packed[1].formation[:, 1] - self.lift)
+
+    def lengths(self, start: float = -np.inf, end: float = np.inf) -> Floats:
+        """How much of this range each section stands for: half way to each neighbour, as in the trapezoid rule."""
+        stations = self.stations
+        edges = np.clip(np.concatenate((stations[:1], (stations[:-1] + stations[1:]) / 2, stations[-1:])), start, end)
+        return np.maximum(np.diff(edges) - sum(np.diff(np.clip(edges, a, b)) for a, b in self.bridges), 0)
+
+    @cached_property
+    def weights(self) -> Floats:
+        return self.lengths()
+
+    def areas(self, levels: Floats) -> tuple[Floats, Floats]:
+        """For profile levels of shape (n, k): areas (n, k, soils + 1) and extents (n, k, 2)."""
+        strata, levels = self.strata, np.ascontiguousarray(levels + np.reshape(self.lift, (-1, 1)))
+        found, extent = areas.section_areas(
+            strata.first, strata.offsets, strata.tops, strata.soils, strata.topsoil, self._packed[1], levels
+        )
+        found[:, :, self.topsoil] += strata.topsoil[:, None] * extent.sum(axis=2)
+        found[self.weights < 1e-9], extent[self.weights < 1e-9] = 0, 0
+        return found, extent
 
     def measure(self, levels: Floats) -> Quantities:
-        cut, fill, extent = self.areas(levels[:, None])
-        volumes = (float((areas[:, 0] * self.weights).sum()) for areas in (cut, fill))
-        return Quantities(cut[:, 0], fill[:, 0], extent, *volumes)
+        found, extent = self.areas(levels[:, None])
+        return Quantities(found[:, 0], found[:, 0] * self.weights[:, None], extent[:, 0])
 
+    def typicals(self, i: int, level: float) -> tuple[Typical, Typical]:
+        """The cut section and the fill section that station i takes at this profile level."""
+        cut, fill = (self._packed[0][self._choice(i, kind, level)] for kind in (CUT, FILL))
+        return cut, fill
 
-@kernel
-def _areas(
-    first: Ints, offsets: Floats, levels: Floats, formation: Floats, hinges: Floats, slopes: Floats
-) -> tuple[Floats, Floats]:
-    n, k = formation.shape
-    areas, extent = np.zeros((2, n, k)), np.zeros((n, 2))
-    for half in range(2 * n):
-        i, side = half // 2, half % 2
-        for kind in range(2):
-            sign = 1.0 - 2.0 * kind
-            for j in range(k):
-                area, edge = _half(
-                    offsets, levels, first[half], first[half + 1], formation[i, j], sign, hinges[kind], slopes[kind]
-                )
-                areas[kind, i, j] += area
-                extent[i, side] = max(extent[i, side], edge, hinges[1])
-    return areas, extent
-
-
-@kernel
-def _half(
-    offsets: Floats, levels: Floats, begin: int, end: int, formation: float, sign: float, hinge: float, slope: float
-) -> tuple[float, float]:
-    """Area and outer edge of the cut (sign 1) or fill (sign -1) on one side.
-
-    Out to the hinge, all ground on the wrong side of the formation counts. From there the slope runs
-    until it first meets the ground.
-    """
-    area, edge = 0.0, 0.0
-    x, height = 0.0, sign * (levels[begin] - formation)
-    point = begin + 1
-    while x < hinge:
-        if point == end:
-            next_x, next_height = hinge, height
-        else:
-            next_x, next_height = offsets[point], sign * (levels[point] - formation)
-            if next_x > hinge:
-                next_x, next_height = hinge, height + (next_height - height) * (hinge - x) / (next_x - x)
-            else:
-                point += 1
-        high, low = max(height, next_height), min(height, next_height)
-        if high > 0:
-            area += (next_x - x) * ((high + low) if low >= 0 else high * high / (high - low)) / 2
-            edge = next_x if next_height >= 0 else x + (next_x - x) * high / (high - low)
-        x, height = next_x, next_height
-    if height <= 0 or slope == 0:
-        return area, edge
-    while point < end:
-        next_x = offsets[point]
-        next_height = sign * (levels[point] - formation) - (next_x - hinge) / slope
-        if next_height <= 0:
-            run = (next_x - x) * height / (height - next_height)
-            return area + run * height / 2, x + run
-        area += (next_x - x) * (height + next_height) / 2
-        x, height = next_x, next_height
-        point += 1
-    return area + slope * height * height / 2, x + slope * height
+    def _choice(self, i: int, kind: int, level: float) -> int:
+        strata, shapes = self.strata, self._packed[1]
+        formation = level - shapes.formation[i, 1]
+        return areas.choose(
+            shapes, i, kind, formation, strata.tops, strata.first[2 * i], strata.soils, strata.topsoil[i]
+        )

@@ -3,126 +3,167 @@
 The state is the last element, since two lines can be compared only if they can go on in the same ways.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
 from gradeline.solver.compiled import Floats, Ints, kernel
 from gradeline.solver.earthwork.band import Costs
+from gradeline.solver.profile.course import Course
 from gradeline.solver.profile.fit import Task
+from gradeline.solver.profile.layout import curve_fences, with_curves
 from gradeline.solver.profile.line import Profile
-from gradeline.solver.rules import Rules
 
 # A grid of levels seldom meets a limit exactly, so the programme may pass one by this share of a spacing. Only the
 # PVIs' stations are kept from its answer: the descent then finds levels that keep the limits.
 _SLACK = 0.25
 
+_CHANGE, _CREST, _SAG, _CURVE, _PLAIN, _ROOM = range(6)
+
+
+class _Lattice(NamedTuple):
+    """Elements into node c start at nodes first[c] to last[c]; the w-th of them starts at first[c] + w."""
+
+    grid: Floats
+    levels: Floats  # (nodes, levels)
+    first: Ints
+    last: Ints
+    grades: Floats  # (nodes, w, 2): the least and greatest
+    turns: Floats  # (nodes, 6): what limits the grade change
+
+
+class _Charges(NamedTuple):
+    """An element from node a to node b owns the columns from rows[k, a] to rows[k, b] of each of the three."""
+
+    costs: Costs
+    bounds: Floats
+    drains: Floats
+    rows: Ints
+    penalty: float
+
 
 def find_elements(task: Task, grid: Floats, centre: Profile, spacing: float, each_side: int) -> Profile | None:
-    """The cheapest broken line with PVIs on `grid`, at levels `spacing` apart round `centre`."""
-    rules = task.rules
-    levels = centre.tangent_at(grid)[:, None] + spacing * np.arange(-each_side, each_side + 1)
-    # An element that could be split in two is left out: it is those two, with no grade change between them.
-    last = np.searchsorted(grid, grid - max(rules.min_element_length - 1e-7, 1e-9), side="right") - 1
-    first = np.where(last >= 0, last[last] + 1, 0)
-    places, low, high = task.controls[:, np.argsort(task.controls[0])]
-    # The programme's line has no curves, and its grid cannot hit a level exactly.
-    rounding = centre.level_at(places) - centre.tangent_at(places)
-    controls = np.array([places, low - rounding - spacing / 2, high - rounding + spacing / 2])
-    limits = np.array([rules.max_grade, rules.max_grade_change, rules.min_crest_radius, rules.min_sag_radius])
-    rows = np.array([_split(task.costs.stations, grid), _split(places, grid)])
-    path = _programme(grid, levels, first, last, limits, _SLACK * spacing, task.costs, controls, task.penalty, rows)
+    """The cheapest line with PVIs on `grid`, at levels `spacing` apart round `centre`. Curves are not priced."""
+    lattice = _lattice(task.course, grid, centre, spacing, each_side)
+    path = _programme(lattice, _charges(task, grid, centre, spacing, each_side))
     if not len(path):
         return None
-    return with_curves(grid[path[:, 0]], levels[path[:, 0], path[:, 1]], rules)
+    return with_curves(grid[path[:, 0]], lattice.levels[path[:, 0], path[:, 1]], task.course)
 
 
-def with_curves(stations: Floats, levels: Floats, rules: Rules) -> Profile:
-    """Give each PVI as long a curve as it could need, up to half of each element beside it."""
-    radius, lengths = max(rules.min_crest_radius, rules.min_sag_radius), np.diff(stations)
-    longest = radius * min(rules.max_grade_change, 2 * rules.max_grade) if radius else 0.0
-    return Profile(stations, levels, np.pad(np.minimum(np.minimum(lengths[:-1], lengths[1:]), longest), 1))
+def _lattice(course: Course, grid: Floats, centre: Profile, spacing: float, each_side: int) -> _Lattice:
+    levels = centre.tangent_at(grid)[:, None] + spacing * np.arange(-each_side, each_side + 1)
+    at, longest = course.at(grid), float(np.maximum(course.pieces.length, course.pieces.curve).max())
+    near = course.over(grid - 2 * longest, grid + 1e-6)
+
+    def last_before(distance: Floats) -> Ints:
+        return np.searchsorted(grid, grid - np.maximum(distance - 1e-7, 1e-9), side="right") - 1
+
+    # An element that could be split in two is left out: it is those two, with no grade change between them.
+    last, split = last_before(course.over(grid - 1e-6, grid).length), last_before(np.maximum(near.length, near.curve))
+    first = np.minimum(np.where(split >= 0, split[split] + 1, 0), np.maximum(last, 0))
+    starts = grid[np.minimum(first[:, None] + np.arange((last - first).max() + 1), len(grid) - 1)]
+    ends = np.broadcast_to(grid[:, None], starts.shape)
+    along, lengths = course.over(starts.ravel(), ends.ravel()), np.maximum(ends - starts, 1e-9).ravel()
+    # A window of grades must be wide enough for one level to fall in it.
+    give = np.maximum(_SLACK * spacing / lengths, (1.02 * spacing / lengths - along.high + along.low) / 2) + 1e-11
+    allowed = (lengths >= along.length - 1e-7) & (along.low <= along.high + 1e-12)
+    grades = np.where(allowed, [along.low - give, along.high + give], [[np.inf], [-np.inf]]).T.reshape(*starts.shape, 2)
+
+    reach = max(course.least_length, 1e-6) / 2
+    around = centre.grades[centre.elements_at(grid + np.array([[-reach], [0], [reach]]))]
+    likely = np.clip([around.min(axis=0), around.max(axis=0)], at.low, at.high)
+    left, right = curve_fences(course, grid, grid, likely, likely)
+    turns = np.column_stack(
+        (at.change, at.crest, at.sag, at.curve, at.plain, 2 * np.minimum(grid - left, right - grid))
+    )
+    return _Lattice(grid, levels, first, last, np.ascontiguousarray(grades), turns)
 
 
-def _split(places: Floats, grid: Floats) -> Ints:
-    """An element from node a to node b owns the places from split[a] to split[b]."""
-    return np.concatenate(([0], np.searchsorted(places, grid[1:-1]), [len(places)]))
+def _charges(task: Task, grid: Floats, centre: Profile, spacing: float, each_side: int) -> _Charges:
+    """The programme's line has no curves, and its grid cannot hit a level exactly: both are allowed for."""
+    bounds, drains = task.course.bounds[:, np.argsort(task.course.bounds[0])], task.course.drains.copy()
+    levels = centre.level_at(bounds[0])
+    bounds[1:] += centre.tangent_at(bounds[0]) - levels + np.array([[-spacing / 2], [spacing / 2]])
+    centred = centre.tangent_at(bounds[0])
+    bounds = bounds[:, np.minimum(centred - bounds[1], bounds[2] - centred) < 3 * spacing * each_side]
+    drains[1] += centre.tangent_at(drains[0]) - centre.level_at(drains[0]) - _SLACK * spacing
+    rows = [
+        [0, *np.searchsorted(places, grid[1:-1]), len(places)] for places in (task.costs.stations, bounds[0], drains[0])
+    ]
+    return _Charges(task.costs, np.ascontiguousarray(bounds), drains, np.array(rows, dtype=np.int64), task.penalty)
 
 
 @kernel
-def _programme(
-    grid: Floats,
-    levels: Floats,
-    first: Ints,
-    last: Ints,
-    limits: Floats,
-    slack: float,
-    costs: Costs,
-    controls: Floats,
-    penalty: float,
-    rows: Ints,
-) -> Ints:
-    """Elements into node c start at nodes first[c] to last[c]. Returns the path's (node, level) pairs."""
+def _programme(lattice: _Lattice, charges: _Charges) -> Ints:
+    """Returns the cheapest path's (node, level) pairs; none if there is no path."""
+    grid, levels, first, last, grades, turns = lattice
+    costs, bounds, drains, rows, penalty = charges
     n, size = levels.shape
-    max_grade, max_change, crest, sag = limits[0], limits[1], limits[2], limits[3]
-    width = 1
-    for c in range(n):
-        width = max(width, last[c] - first[c] + 1)
-    ring = 1
+    width, ring = grades.shape[1], 1
     for c in range(n):
         ring = max(ring, c - first[c] + 1)
     # best[c % ring, k, w, j]: the cheapest line that ends with the element from (first[c] + w, j) to (c, k).
     best = np.full((ring, size, width, size), np.inf)
     came = np.empty((n, size, width, size), np.int32)
-    least, where = np.empty((width, size, size)), np.empty((width, size, size), np.int32)
-    before, origin = np.empty(size), np.empty(size, np.int32)
+    least, where = np.empty((size, width, size, size)), np.empty((size, width, size, size), np.int32)
+    behind, down, up = np.empty(width), np.empty(width), np.empty(width)
     per = 1 / (levels[0, 1] - levels[0, 0])
-    onward = 1
 
     for b in range(n - 1):
-        if b and last[b] < 0:
-            continue
-        while onward < n and last[onward] < b:
-            onward += 1
         incoming = last[b] - first[b] + 1 if b else 0
+        if b and incoming <= 0:
+            continue
         for j in range(size):
             for w in range(incoming):
-                _range_minima(best[b % ring, j, w], least[w], where[w])
-            c = onward
-            while c < n and first[c] <= b:
-                length = grid[c] - grid[b]
+                _range_minima(best[b % ring, j, w], least[j, w], where[j, w])
+        for c in range(b + 1, min(b + ring, n)):
+            if not first[c] <= b <= last[c]:
+                continue
+            length, slot = grid[c] - grid[b], b - first[c]
+            # In grid steps: where the line, run straight back, meets each node behind, and how far off it may start.
+            for w in range(incoming):
+                behind[w] = grid[b] - grid[first[b] + w]
+                room = min(behind[w], length)
+                down[w] = (_turn(turns, b, _CREST, room) * per + _SLACK / room + 1e-9) * behind[w]
+                up[w] = (_turn(turns, b, _SAG, room) * per + _SLACK / room + 1e-9) * behind[w]
+            for j in range(size):
+                level = levels[b, j]
                 for k in range(size):
-                    before[k], origin[k] = np.inf if b else 0.0, -1
-                for w in range(incoming):
-                    a = first[b] + w
-                    behind = grid[b] - grid[a]
-                    room = min(behind, length)
-                    give = slack / room + 1e-11
-                    up = (min(max_change, room / sag) if sag else max_change) + give
-                    down = (min(max_change, room / crest) if crest else max_change) + give
-                    for k in range(size):
-                        # The level at node a, in grid steps, from which the line would run straight on.
-                        grade = (levels[c, k] - levels[b, j]) / length
-                        straight = (levels[b, j] - grade * behind - levels[a, 0]) * per
-                        low, high = (
-                            max(straight - down * behind * per, 0.0),
-                            min(straight + up * behind * per, size - 1.0),
-                        )
+                    grade = (levels[c, k] - level) / length
+                    if not grades[c, slot, 0] <= grade <= grades[c, slot, 1]:
+                        continue
+                    total, origin = np.inf if b else 0.0, -1
+                    for w in range(incoming):
+                        straight = (level - grade * behind[w] - levels[first[b] + w, 0]) * per
+                        low, high = max(straight - down[w], 0.0), min(straight + up[w], size - 1.0)
                         if low <= high:
                             i, top = int(np.ceil(low)), int(high)
-                            if i <= top and least[w, i, top] < before[k]:
-                                before[k], origin[k] = least[w, i, top], w * size + where[w, i, top]
-                for k in range(size):
-                    grade = (levels[c, k] - levels[b, j]) / length
-                    total = before[k] if abs(grade) <= max_grade + slack / length + 1e-11 else np.inf
-                    if total < np.inf:
-                        total += _earth(costs, rows[0, b], rows[0, c], grid[b], levels[b, j], grade)
-                        for p in range(rows[1, b], rows[1, c]):
-                            level = levels[b, j] + grade * (controls[0, p] - grid[b])
-                            total += penalty * max(controls[1, p] - level, level - controls[2, p], 0.0)
-                    best[c % ring, k, b - first[c], j], came[c, k, b - first[c], j] = total, origin[k]
-                c += 1
+                            if i <= top and least[j, w, i, top] < total:
+                                total, origin = least[j, w, i, top], w * size + where[j, w, i, top]
+                    if total == np.inf:
+                        continue
+                    total += _earth(costs, rows[0, b], rows[0, c], grid[b], level, grade)
+                    for p in range(rows[1, b], rows[1, c]):
+                        at = level + grade * (bounds[0, p] - grid[b])
+                        total += penalty * max(bounds[1, p] - at, at - bounds[2, p], 0.0)
+                    for p in range(rows[2, b], rows[2, c]):
+                        tilt = min(grade - drains[2, p], drains[3, p] - grade) * length - _SLACK / per
+                        total += penalty * max(min(tilt, drains[1, p] - level - grade * (drains[0, p] - grid[b])), 0.0)
+                    best[c % ring, k, slot, j], came[c, k, slot, j] = total, origin
         best[b % ring] = np.inf
     return _trace(best[(n - 1) % ring], came, first)
+
+
+@kernel
+def _turn(turns: Floats, node: int, radius: int, room: float) -> float:
+    """The greatest grade change at a node, with a curve of at most `room`."""
+    room = min(room, turns[node, _ROOM])
+    with_curve = room / turns[node, radius] if turns[node, radius] else np.inf
+    if room < turns[node, _CURVE] - 1e-8:
+        with_curve = 0.0
+    return float(min(turns[node, _CHANGE], max(turns[node, _PLAIN], with_curve)))
 
 
 @kernel

@@ -7,96 +7,109 @@ import numpy as np
 
 from gradeline.solver.compiled import Flags, Floats
 from gradeline.solver.earthwork.band import Costs, marginals
+from gradeline.solver.profile.course import Course
 from gradeline.solver.profile.descent import descend
-from gradeline.solver.profile.limits import CHANGE, GRADE, LEVEL, Limits, unlimited
+from gradeline.solver.profile.drainage import drain, undrained
+from gradeline.solver.profile.layout import dense_limits, flaw, limits_of
+from gradeline.solver.profile.limits import LEVEL, Limits, breach
 from gradeline.solver.profile.line import Profile
 from gradeline.solver.profile.objective import SOFTNESS, Objective, reading
-from gradeline.solver.rules import Rules
 
-MET = 1e-7  # metres by which a control may be missed: a tenth of what the audit allows
+MET = 1e-7  # metres by which a level may be missed: a tenth of what the audit allows
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
     profile: Profile
-    cost: float  # smooth, at the task's prices
-    misses: Floats  # by control, in metres
-    merit: float  # cost, and the penalty for the misses
+    limits: Limits  # that it was fitted under
+    bounds: Floats  # the same, on finished levels: rows of station, low and high
+    dense: bool
+    cost: float = 0.0  # smooth, at the task's prices
+    miss: float = 0.0  # metres in all by which it breaks the rules
+    merit: float = 0.0  # cost, and the penalty for the miss
 
     @property
     def valid(self) -> bool:
-        return bool((self.misses <= MET).all())
+        return self.miss == 0
 
 
 @dataclass(frozen=True, eq=False)
 class Task:
     """Rules to keep and costs to minimise."""
 
-    rules: Rules
+    course: Course
     costs: Costs
 
     @cached_property
-    def controls(self) -> Floats:
-        """Rows of station, low and high."""
-        rows = [(control.station, control.low, control.high) for control in self.rules.controls]
-        return np.ascontiguousarray(np.array(rows, dtype=np.float64).reshape(-1, 3).T)
-
-    @cached_property
     def penalty(self) -> float:
-        """Far above what moving the whole line a metre costs, so that no control is ever worth missing."""
+        """Far above what moving the whole line a metre costs, so that no rule is ever worth missing."""
         return 3000 * float(self.costs.wall.sum())
 
     def fit(self, start: Profile, dense: bool = False) -> Fit:
-        """A `dense` line has no curves, and has its grade changes scaled to stand in for the longer elements."""
-        limits = self._dense_limits(start) if dense else self._limits(start)
-        places, low, high = self.controls[:, ~self._pin(start, limits)].copy()
-        stations, controls = reading(start, self.costs.stations), reading(start, places)
-        profile, pull = start, np.zeros(len(places))
+        """A `dense` line has no curves, and keeps only the rules that are convex."""
+        limits, bounds = (dense_limits if dense else limits_of)(start, self.course), self.course.bounds
+        line = self._descend(start, limits, bounds)
+        # Rules that depend on the answer are added where it breaks them.
+        for _ in range(0 if dense else 10):
+            lifts = drain(line, start, self.course.drains, limits) if self.course.drains.size else None
+            summits = self._summits(line)
+            if lifts is None and not summits.size:
+                break
+            bounds = np.column_stack((bounds, summits) if lifts is None else (bounds, summits, lifts))
+            line = self._descend(line, limits, bounds)
+        return self.judge(Fit(line, limits, bounds, dense))
+
+    def judge(self, fit: Fit) -> Fit:
+        line, course = fit.profile, self.course
+        cost = float(marginals(self.costs, line.level_at(self.costs.stations))[0].sum())
+        miss = _misses(line, course.bounds).sum() + breach(fit.limits, line.levels)
+        if not fit.dense:
+            miss += flaw(line, course) + _misses(line, self._summits(line)).sum()
+            miss += undrained(line, course.drains)[1].sum() if course.drains.size else 0
+        return replace(fit, cost=cost, miss=float(miss), merit=cost + self.penalty * float(miss))
+
+    def _descend(self, line: Profile, limits: Limits, bounds: Floats) -> Profile:
+        """Bounds on a plain PVI are limits of group 1. The rest are met by the method of multipliers."""
+        places, low, high = bounds[:, ~_pin(line, limits, bounds)].copy()
+        stations, controls = reading(line, self.costs.stations), reading(line, places)
+        shift = np.zeros(len(places))
         for _ in range(12):
-            objective = Objective(self.costs, stations, controls, low, high, pull, self.penalty)
-            profile = replace(profile, levels=descend(objective, limits, profile.levels).levels)
+            objective = Objective(
+                self.costs, stations, controls, low, high, shift * self.penalty / SOFTNESS, self.penalty
+            )
+            line = replace(line, levels=descend(objective, limits, line.levels).levels)
             if not len(places):
                 break
-            shifted = profile.level_at(places) + pull * SOFTNESS / self.penalty
-            miss = np.clip(shifted - np.clip(shifted, low, high), -SOFTNESS, SOFTNESS)
-            if np.abs(miss - pull * SOFTNESS / self.penalty).max() < MET / 20:
+            shifted = line.level_at(places) + shift
+            last, shift = shift, np.clip(shifted - np.clip(shifted, low, high), -SOFTNESS, SOFTNESS)
+            if np.abs(shift - last).max() < MET / 20:
                 break
-            pull = miss * self.penalty / SOFTNESS
-        return self.judge(profile)
+        return line
 
-    def judge(self, profile: Profile) -> Fit:
-        cost = float(marginals(self.costs, profile.level_at(self.costs.stations))[0].sum())
-        places, low, high = self.controls
-        levels = profile.level_at(places)
-        misses = np.abs(levels - np.clip(levels, low, high))
-        return Fit(profile, cost, misses, cost + self.penalty * float(np.maximum(misses - MET, 0).sum()))
-
-    def _limits(self, profile: Profile) -> Limits:
-        """A curve of given length keeps a least radius by a limit on its grade change."""
-        rules, limits = self.rules, unlimited(profile.stations)
-        limits.low[GRADE, :-1], limits.high[GRADE, :-1] = -rules.max_grade, rules.max_grade
-        limits.low[CHANGE, 1:-1] = -most_change(rules.max_grade_change, rules.min_crest_radius, profile.curves[1:-1])
-        limits.high[CHANGE, 1:-1] = most_change(rules.max_grade_change, rules.min_sag_radius, profile.curves[1:-1])
-        return limits
-
-    def _dense_limits(self, profile: Profile) -> Limits:
-        share = np.pad((profile.lengths[:-1] + profile.lengths[1:]) / 2, 1)
-        limits = self._limits(replace(profile, curves=share))
-        if self.rules.min_element_length:
-            scaled = self.rules.max_grade_change * share[1:-1] / self.rules.min_element_length
-            limits.low[CHANGE, 1:-1] = np.maximum(limits.low[CHANGE, 1:-1], -scaled)
-            limits.high[CHANGE, 1:-1] = np.minimum(limits.high[CHANGE, 1:-1], scaled)
-        return limits
-
-    def _pin(self, profile: Profile, limits: Limits) -> Flags:
-        """Make the controls that sit on a plain PVI into limits of group 1, and say which those are."""
-        places, low, high = self.controls
-        node = np.minimum(np.searchsorted(profile.stations, places - 1e-9), len(profile.stations) - 1)
-        pinned = (np.abs(profile.stations[node] - places) <= 1e-9) & (profile.curves[node] == 0)
-        np.maximum.at(limits.low[LEVEL], node[pinned], low[pinned])
-        np.minimum.at(limits.high[LEVEL], node[pinned], high[pinned])
-        return np.asarray(pinned)
+    def _summits(self, line: Profile) -> Floats:
+        """Bounds for the high and low points, between sections, that leave a level window."""
+        course = self.course
+        if np.isinf(course.pieces.floor).all() and np.isinf(course.pieces.ceiling).all():
+            return np.zeros((3, 0))
+        x, changes = line.stations[1:-1], line.changes[1:-1]
+        level_at = -(line.grades[:-1] + course.held.tilt(x)) / np.where(changes == 0, 1, changes)
+        places = x + line.curves[1:-1] * (np.clip(level_at, 0, 1) - 0.5)
+        window, lift = course.at(places), course.held.lift.level_at(places)
+        bounds = np.array([places, window.floor - lift, window.ceiling - lift])
+        return bounds[:, _misses(line, bounds) > 0]
 
 
-def most_change(limit: float, radius: float, curves: Floats) -> Floats:
-    return np.minimum(limit, curves / radius) if radius else np.full(len(curves), limit)
+def _misses(line: Profile, bounds: Floats) -> Floats:
+    if not bounds.size:
+        return np.zeros(0)
+    levels = line.level_at(bounds[0])
+    return np.asarray(np.maximum(np.maximum(bounds[1] - levels, levels - bounds[2]) - MET, 0))
+
+
+def _pin(line: Profile, limits: Limits, bounds: Floats) -> Flags:
+    places, low, high = bounds
+    node = np.minimum(np.searchsorted(line.stations, places - 1e-9), len(line.stations) - 1)
+    pinned = (np.abs(line.stations[node] - places) <= 1e-9) & (line.curves[node] == 0)
+    np.maximum.at(limits.low[LEVEL], node[pinned], low[pinned])
+    np.minimum.at(limits.high[LEVEL], node[pinned], high[pinned])
+    return np.asarray(pinned)

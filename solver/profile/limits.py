@@ -67,3 +67,17 @@ def comply(limits: Limits, wanted: Floats) -> Floats:
         grade = min(max((wanted[i + 1] - wanted[i]) / length, floor), ceiling)
         z[i + 1] = z[i] + grade * length
     return z
+
+
+@kernel
+def breach(limits: Limits, z: Floats) -> float:
+    """How far the line is outside its limits on grades and grade changes, in metres of level."""
+    stations, low, high = limits
+    now, unit, total = np.empty(low.shape), leverage(stations), 0.0
+    measure(stations, z, now)
+    for group in (GRADE, CHANGE):
+        for i in range(len(stations)):
+            beyond = max(now[group, i] - high[group, i], low[group, i] - now[group, i])
+            if beyond > 2e-10:
+                total += beyond / unit[group, i]
+    return total

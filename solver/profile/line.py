@@ -1,10 +1,13 @@
 """A longitudinal profile: straight grades between PVIs, with a symmetric parabola on each."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from gradeline.solver.compiled import Floats, Ints
+from gradeline.solver.rules import Pvi
 
 
 @dataclass(frozen=True, eq=False)
@@ -13,15 +16,23 @@ class Profile:
     levels: Floats
     curves: Floats  # lengths; 0 on both ends
 
+    @classmethod
+    def of(cls, pvis: Sequence[Pvi]) -> "Profile":
+        return cls(*np.array(pvis, dtype=np.float64).T.copy())
+
     @property
+    def pvis(self) -> list[Pvi]:
+        return [Pvi(*row) for row in np.column_stack((self.stations, self.levels, self.curves)).tolist()]
+
+    @cached_property
     def lengths(self) -> Floats:
         return np.diff(self.stations)
 
-    @property
+    @cached_property
     def grades(self) -> Floats:
         return np.diff(self.levels) / self.lengths
 
-    @property
+    @cached_property
     def changes(self) -> Floats:
         """The grade change at each PVI: positive in a sag."""
         return np.concatenate(([0.0], np.diff(self.grades), [0.0]))

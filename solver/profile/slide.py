@@ -8,9 +8,8 @@ import numpy as np
 
 from gradeline.solver.compiled import Flags
 from gradeline.solver.profile.fit import Fit, Task
-from gradeline.solver.profile.line import Profile
+from gradeline.solver.profile.layout import spaced
 from gradeline.solver.profile.proposal import propose
-from gradeline.solver.rules import Rules
 
 _ENOUGH = 2e-5  # share of the cost: a smaller gain is not worth another round
 
@@ -20,11 +19,11 @@ def slide(task: Task, fit: Fit, movable: Flags) -> Fit:
     reach = size / 10 * np.array([movable, np.ones(len(movable))])  # of each PVI's station and half curve length
     last, idle = np.zeros_like(reach), 0
     for _ in range(40):
-        proposal = propose(task, fit.profile, reach)
+        proposal = propose(task, fit, reach)
         if proposal is None or fit.merit - proposal.merit < _ENOUGH * abs(fit.cost) * fit.valid:
             break
         line, moved = fit.profile, proposal.profile
-        trial = task.fit(spaced(moved, task.rules))
+        trial = task.fit(spaced(moved, task.course))
         gain = fit.merit - trial.merit
         idle = idle + 1 if gain <= _ENOUGH * abs(fit.cost) else 0
         if gain > 0:
@@ -37,15 +36,3 @@ def slide(task: Task, fit: Fit, movable: Flags) -> Fit:
         if idle == (4 if fit.valid else 8):
             break
     return fit
-
-
-def spaced(profile: Profile, rules: Rules) -> Profile:
-    """Nudge stations and trim curves so that the least length holds and no curves overlap, to the last digit."""
-    stations = profile.stations
-    least = rules.min_element_length * np.arange(len(stations))
-    pushed = np.minimum(np.maximum.accumulate(stations - least), stations[-1] - least[-1]) + least
-    stations = np.where(np.abs(pushed - stations) > 1e-10, pushed, stations)
-    stations[[0, -1]] = profile.stations[[0, -1]]
-    curves = np.pad(np.maximum(profile.curves[1:-1], 0), 1) * bool(rules.min_crest_radius or rules.min_sag_radius)
-    share = np.pad(np.diff(stations) / np.maximum((curves[:-1] + curves[1:]) / 2, 1e-12), 1, constant_values=1)
-    return Profile(stations, profile.levels, curves * np.minimum(np.minimum(share[:-1], share[1:]), 1))

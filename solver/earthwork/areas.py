@@ -1,0 +1,182 @@
+"""Exact areas of cut, by soil, and of fill between a typical section and layered ground.
+
+Across the formation, and in cut across the ditch too, all ground on the wrong side counts. From there the slope runs
+until it first meets the ground.
+"""
+
+import numpy as np
+
+from gradeline.solver.compiled import Floats, Ints, kernel
+from gradeline.solver.earthwork.typical import CUT, FILL, Shapes
+from gradeline.solver.site.strata import FAR
+
+_TALLEST = 2e4  # metres; stands in for a slope with no end
+ROOM = 4000  # for the corners that a section adds to the ground's own points
+
+# Columns of an outline: offset, level, and where the point lies in the ground's points (row, share towards the next).
+X, Y, ROW, SHARE = range(4)
+
+
+@kernel
+def section_areas(
+    first: Ints, offsets: Floats, tops: Floats, soils: Ints, topsoil: Floats, shapes: Shapes, levels: Floats
+) -> tuple[Floats, Floats]:
+    """For profile levels (n, k): areas (n, k, each soil's cut and then fill), and extents (n, k, left and right)."""
+    n, k = levels.shape
+    areas, extent = np.zeros((n, k, len(shapes.soil_slopes) + 1)), np.zeros((n, k, 2))
+    longest = 0
+    for half in range(2 * n):
+        longest = max(longest, first[half + 1] - first[half])
+    points = np.empty((longest + ROOM, 4))
+    slopes, ditch, soil_slopes, formation = shapes.slopes, shapes.ditch, shapes.soil_slopes, shapes.formation
+    widest = deepest = 0.0
+    for shape in range(len(ditch)):
+        widest = max(widest, ditch[shape, 0] + ditch[shape, 1] * ditch[shape, 2])
+        deepest = max(deepest, ditch[shape, 1])
+    for i in range(n):
+        for side in range(2):
+            begin, width, fall = first[2 * i + side], formation[i, 0], formation[i, 2]
+            lowest, highest = _ground_near(offsets, tops, begin, width + widest)
+            lowest_cut = deepest + width * fall
+            for j in range(k):
+                level = levels[i, j] - formation[i, 1]
+                extent[i, j, side] = width
+                for kind in (CUT, FILL):
+                    if level - lowest_cut >= highest if kind == CUT else level <= lowest:
+                        continue
+                    shape = choose(shapes, i, kind, level, tops, first[2 * i], soils, topsoil[i])
+                    count = outline(
+                        offsets,
+                        tops,
+                        soils,
+                        i,
+                        begin,
+                        level,
+                        width,
+                        fall,
+                        kind,
+                        shape,
+                        slopes,
+                        ditch,
+                        soil_slopes,
+                        points,
+                    )
+                    below = 0.0
+                    for layer in range(tops.shape[1] - 1 if kind == CUT else 0, -1, -1):
+                        area, edge = _between(points, count, tops, layer, 1.0 - 2.0 * kind)
+                        areas[i, j, soils[i, layer] if kind == CUT else -1] += max(area - below, 0.0)
+                        below, extent[i, j, side] = area, max(extent[i, j, side], edge)
+    return areas, extent
+
+
+@kernel
+def _ground_near(offsets: Floats, tops: Floats, row: int, reach: float) -> tuple[float, float]:
+    lowest = highest = tops[row, 0]
+    while offsets[row] < reach:
+        row += 1
+        lowest, highest = min(lowest, tops[row, 0]), max(highest, tops[row, 0])
+    return lowest, highest
+
+
+@kernel
+def choose(shapes: Shapes, i: int, kind: int, level: float, tops: Floats, row: int, soils: Ints, topsoil: float) -> int:
+    """By the height at the centre line, and the soil there: at the formation in cut, or under the fill."""
+    options = shapes.options
+    layer = tops.shape[1] - 1
+    while layer and tops[row, layer] < min(level, tops[row, 0] - 1e-9):
+        layer -= 1
+    height = (tops[row, 0] + topsoil - level) * (1 - 2 * kind)
+    for k in range(options.shape[2] - 1):
+        if height <= shapes.up_to[options[i, kind, k]] and shapes.suits[options[i, kind, k], soils[i, layer]]:
+            return int(options[i, kind, k])
+    return int(options[i, kind, -1])
+
+
+@kernel
+def outline(
+    offsets: Floats,
+    tops: Floats,
+    soils: Ints,
+    i: int,
+    row: int,
+    y: float,
+    width: float,
+    fall: float,
+    kind: int,
+    shape: int,
+    slopes: Floats,
+    ditch: Floats,
+    soil_slopes: Floats,
+    points: Floats,
+) -> int:
+    """Write one side's finished line into `points`, with a point at each of the ground's too. Returns how many."""
+    sign, layer = 1.0 - 2.0 * kind, tops.shape[1] - 1 if kind == CUT else 0
+    x, share, count, spare = 0.0, 0.0, 1, ROOM - 8
+    points[0, X], points[0, Y], points[0, ROW], points[0, SHARE] = x, y, row, share
+    part, risen = -3, 0.0  # parts: the formation, the ditch's side and bottom, then each slope and its berm
+    while True:
+        if part < 0:
+            run = width if part == -3 else ditch[shape, 1] * ditch[shape, 2] if part == -2 else ditch[shape, 0]
+            rise = -width * fall if part == -3 else -ditch[shape, 1] if part == -2 else 0.0
+        else:
+            while sign * (_top(tops, row, share, layer) - y) <= 0:
+                if not layer:
+                    return count
+                layer -= 1
+            step, spare = min(part // 2, slopes.shape[1] - 1), spare - 1
+            ratio = slopes[shape, step, 0]
+            if kind == CUT and not np.isnan(soil_slopes[soils[i, layer]]):
+                ratio = soil_slopes[soils[i, layer]]
+            height = (min(slopes[shape, step, 1], _TALLEST) if spare > 2 * tops.shape[1] else _TALLEST) - risen
+            run, rise = (slopes[shape, step, 2], 0.0) if part % 2 else (ratio * height, sign * height)
+        end_x, end_y, start_y, crossed = x + run, y + rise, y, False
+        stop = 0 if part % 2 else layer  # A slope ends where the soil changes; a berm, only at the ground.
+        while (x != end_x or y != end_y) and not crossed:
+            next_x, next_y, next_share = end_x, end_y, share
+            if offsets[row + 1] < end_x:
+                next_x, next_share = offsets[row + 1], 1.0
+                next_y = y + (end_y - y) * (next_x - x) / (end_x - x)
+            elif end_x > x:
+                next_share = (end_x - offsets[row]) / (offsets[row + 1] - offsets[row])
+            passed = offsets[row + 1] < end_x
+            after = sign * (_top(tops, row, next_share, stop) - next_y)
+            if part >= 0 and after <= 0:
+                before = max(sign * (_top(tops, row, share, stop) - y), 0.0)
+                t, crossed, passed = before / (before - after) if before else 0.0, True, False
+                next_x, next_y, next_share = (
+                    x + t * (next_x - x),
+                    y + t * (next_y - y),
+                    share + t * (next_share - share),
+                )
+            x, y, share = next_x, next_y, next_share
+            points[count, X], points[count, Y], points[count, ROW], points[count, SHARE] = x, y, row, share
+            count += 1
+            if passed:
+                row, share = row + 1, 0.0
+                if offsets[row] >= FAR:  # only a level far out of any real range gets here
+                    return count - 1
+        if (crossed and not stop) or spare < 0:
+            return count
+        if crossed:
+            layer, risen = layer - 1, risen + abs(y - start_y)
+        else:
+            part, risen = part + 1, 0.0
+
+
+@kernel
+def _top(tops: Floats, row: int, share: float, layer: int) -> float:
+    return float(tops[row, layer] + share * (tops[row + 1, layer] - tops[row, layer]))
+
+
+@kernel
+def _between(points: Floats, count: int, tops: Floats, layer: int, sign: float) -> tuple[float, float]:
+    """The area where a layer's top is above (sign 1) or below the outline, and the offset at which that ends."""
+    area, edge, height = 0.0, 0.0, 0.0
+    for k in range(count):
+        last, height = height, sign * (_top(tops, int(points[k, ROW]), points[k, SHARE], layer) - points[k, Y])
+        high, low = max(last, height), min(last, height)
+        if k and high > 0:
+            run = points[k, X] - points[k - 1, X]
+            area += run * ((high + low) if low >= 0 else high * high / (high - low)) / 2
+            edge = points[k, X] if height >= 0 else points[k - 1, X] + run * high / (high - low)
+    return area, edge

@@ -1,0 +1,161 @@
+"""The stages of the search, for one choice of structures."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gradeline.solver.compiled import Floats
+from gradeline.solver.earthwork.band import Band
+from gradeline.solver.profile.balance import balance
+from gradeline.solver.profile.course import Course
+from gradeline.solver.profile.elements import find_elements
+from gradeline.solver.profile.fit import Fit, Task
+from gradeline.solver.profile.goal import Goal, Priced
+from gradeline.solver.profile.grid import can_slide, candidate_grids, distinct, even_grid, permitted, with_bounds
+from gradeline.solver.profile.layout import shortest_elements, spaced, with_curves
+from gradeline.solver.profile.line import Profile
+from gradeline.solver.profile.slide import slide
+from gradeline.solver.profile.tidy import rounded, simplify
+
+_PASSES = (1, 1 / 2, 1 / 4, 1 / 8)  # the programme's level spacings, as shares of the first
+_LEVELS = 5  # on each side of the line, in each pass
+_AGREE = 2e-4  # the band is narrowed until its cost is this near the exact one
+
+
+def best(*lines: Priced) -> Priced:
+    return min(lines, key=lambda line: line.rank)
+
+
+@dataclass(frozen=True)
+class Search:
+    goal: Goal
+
+    @property
+    def stations(self) -> Floats:
+        return self.goal.earthwork.stations
+
+    @property
+    def course(self) -> Course:
+        return self.goal.course
+
+    def dense_line(self) -> Priced:
+        """Stage 1."""
+        nodes, ground = (
+            with_bounds(candidate_grids(self.stations, self.course)[0], self.course),
+            self.goal.earthwork.zero_line,
+        )
+        level = Profile(nodes, np.full(len(nodes), ground.mean()), np.zeros(len(nodes)))
+        rough = balance(
+            self.goal, Band.round(self.goal.earthwork, ground, 0.7), level, self.goal.market.likely_prices(), True
+        )
+        return self.refine(rough.fit.profile, rough.prices, 0.1, dense=True)
+
+    def design(self, dense: Priced, seed: Profile | None = None) -> Priced:
+        """Stages 2 to 4."""
+        line = self.polish(self.elements(dense, candidate_grids(self.stations, self.course)))
+        if seed is not None:
+            line = self._better_of(line, seed)
+        return line if line.fit.valid else self._rescue(dense, line)
+
+    def elements(self, dense: Priced, grids: list[Floats]) -> Priced:
+        """Stage 2, with stage 3 after each pass. The first band is as wide as elements can stray from the line."""
+        course, line = self.course, dense.fit.profile
+        grids = [permitted(grid, course) for grid in grids]
+        pvis = shortest_elements(grids[0], course)
+        fit = dense.task.fit(with_curves(pvis, line.tangent_at(pvis), course))
+        if len(pvis) < len(grids[0]) or not fit.valid or course.drains.size:
+            length = max(course.least_length, float(np.median(np.diff(pvis))))
+            strays = np.abs(fit.profile.tangent_at(line.stations) - line.levels).max() * 2
+            tilts = length * float(np.max(course.drains[3] - course.drains[2], initial=0))
+            reach = max(min(float(np.median(course.at(pvis).change)) * length / 4, strays), tilts, 5e-3)
+            task = self._wide_task(dense, 2 * reach)
+            fit = task.fit(fit.profile)
+            passes = [(grids[0], share) for share in _PASSES] + [(grid, _PASSES[1]) for grid in grids[1:]]
+            for grid, share in passes:
+                if grid is not grids[0]:
+                    grid = distinct(np.concatenate((grid, fit.profile.stations)), 1e-6)
+                found = find_elements(task, grid, line, reach / _LEVELS * share, _LEVELS)
+                fit = fit if found is None else _splice(task, fit, task.fit(found))
+                line = fit.profile
+        return self.refine(fit.profile, dense.prices, self._spacing(fit.profile))
+
+    def polish(self, line: Priced, anywhere: bool = False) -> Priced:
+        """Stage 4."""
+        task, fit = line.task, line.fit
+        for _ in range(2):
+            slid = slide(task, fit, can_slide(fit.profile.stations, self.stations, self.course) | anywhere)
+            fit = simplify(task, slid)
+            if len(fit.profile.stations) == len(slid.profile.stations):
+                break
+        polished = self.refine(fit.profile, line.prices, task.costs.spacing)
+        return polished if polished.fit.miss <= line.fit.miss else line
+
+    def final_line(self, line: Priced, grain: float) -> Priced:
+        """Stage 3 once more, narrowing the band until the approximate cost and the exact one agree."""
+        spacing = line.task.costs.spacing
+        found = self.refine(rounded(line.task, line.fit, grain).profile, line.prices, spacing / 4)
+        for share in (20, 100, 500):
+            found = best(self.refine(found.fit.profile, found.prices, spacing / share), found)
+            if self.disagreement(found) < _AGREE:
+                break
+        return found if found.fit.miss <= line.fit.miss else line
+
+    def disagreement(self, line: Priced) -> float:
+        exact = float((line.prices * line.totals).sum()) + self.goal.structures_cost(line.fit)
+        return abs(line.fit.cost - exact) / max(abs(line.cost), 1e-9)
+
+    def refine(self, start: Profile, prices: Floats, spacing: float, dense: bool = False) -> Priced:
+        """Tabulate round the line and find its best levels, until they stay inside the band."""
+        wide = spacing
+        for _ in range(12):
+            band = Band.round(self.goal.earthwork, start.level_at(self.stations), wide)
+            line = balance(self.goal, band, start, prices, dense)
+            start, prices, inside = line.fit.profile, line.prices, band.holds(line.fit.profile.level_at(self.stations))
+            if inside and wide == spacing:
+                break
+            wide = max(wide / 4, spacing) if inside else wide * 4
+        return line
+
+    def _better_of(self, line: Priced, seed: Profile) -> Priced:
+        """Search on from the seed too, if it is in the running."""
+        first, last = self.stations[[0, -1]]
+        pvis = distinct(np.clip([first, *seed.stations, last], first, last), 1e-3)
+        start = Profile(pvis, seed.tangent_at(pvis), np.pad(np.interp(pvis[1:-1], seed.stations, seed.curves), 1))
+        if not line.task.fit(start).valid:
+            start = start.only(np.searchsorted(pvis, shortest_elements(pvis, self.course)))
+        rival = self.refine(spaced(start, self.course), line.prices, line.task.costs.spacing)
+        return line if line.fit.valid and rival.cost > 1.1 * line.cost else best(line, rival, self.polish(rival))
+
+    def _rescue(self, dense: Priced, line: Priced) -> Priced:
+        """Rules are still broken: let every PVI slide, then try other grids."""
+        line = self.polish(line, anywhere=True)
+        for parts in (7, 16):
+            if not line.fit.valid:
+                step = max(self.course.least_length, float(np.median(np.diff(self.stations)))) / parts
+                found = self.elements(dense, [with_bounds(even_grid(self.stations, step), self.course)])
+                line = best(line, self.polish(found, anywhere=True))
+        return line
+
+    def _spacing(self, line: Profile) -> float:
+        """Small beside the working marks, so that rounding the areas does not steer the search."""
+        marks = line.level_at(self.stations) - self.goal.earthwork.zero_line
+        return float(np.clip(np.abs(marks).mean() / 20, 0.02, 0.1))
+
+    def _wide_task(self, dense: Priced, reach: float) -> Task:
+        spacing, centre = max(self._spacing(dense.fit.profile), reach / 100), dense.fit.profile.level_at(self.stations)
+        return self.goal.task(
+            Band.round(self.goal.earthwork, centre, spacing, max(int(reach / spacing), 30)), dense.prices
+        )
+
+
+def _splice(task: Task, one: Fit, other: Fit) -> Fit:
+    """The better line, with each stretch of the worse one that improves it. Stretches end on PVIs that both have."""
+    fit, donor = (one, other.profile) if one.merit <= other.merit else (other, one.profile)
+    shared, mine, theirs = np.intersect1d(fit.profile.stations, donor.stations, return_indices=True)
+    for k in np.flatnonzero((np.diff(mine) > 1) | (np.diff(theirs) > 1)):
+        line, stretch = fit.profile, slice(theirs[k], theirs[k + 1] + 1)
+        before, after = line.stations < shared[k], line.stations > shared[k + 1]
+        stations = np.concatenate((line.stations[before], donor.stations[stretch], line.stations[after]))
+        levels = np.concatenate((line.levels[before], donor.levels[stretch], line.levels[after]))
+        fit = min(fit, task.fit(with_curves(stations, levels, task.course)), key=lambda fit: fit.merit)
+    return fit
