@@ -4,6 +4,7 @@ import sys
 import time
 
 import numpy as np
+from known_profiles import job
 
 from gradeline.solver.appraisal import appraise
 from gradeline.solver.profile.conflicts import Conflict, NotFound
