@@ -142,6 +142,7 @@ def _by_look(rows: list[Row]) -> list[dict[str, int]]:
     starts = [k for k in (0, 1) if {k, k + 1, k + 2} <= set(numeric) and (np.abs(values[k + 2]) < 30_000).mean() > 0.7]
     if not starts or len(numeric) > 7:
         raise NotOurs("It is not a table of levels.", NAME_THEM)
-    named = len(starts) == 2 and not (values[0] % 1 > 0).any() and len(np.unique(values[0])) > 0.6 * len(rows)
+    # A point's number is whole, and seldom repeats unless it never changes.
+    named = len(starts) == 2 and not (values[0] % 1 > 0).any() and not 1 < len(set(values[0])) <= 0.6 * len(rows)
     k = starts[-1] if named or plus_station(rows[0].cell(0)) else starts[0]
     return [{"x": k, "y": k + 1, "level": k + 2, "code": k + 3}]

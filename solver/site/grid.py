@@ -10,6 +10,7 @@ from gradeline.solver.site.plan import Points
 from gradeline.solver.site.terrain import TOUCH, Terrain
 
 _BATCH = 1_000_000  # crossings worked on at once
+_NUDGE = 1e-8 + 2e-8j  # cells
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,13 +54,17 @@ class Grid(Terrain):
         offsets = np.sort(np.hstack(breaks))
         line, k = np.nonzero(np.diff(offsets) > 0)
         near, far = offsets[line, k], offsets[line, k + 1]
-        first, last = self._on_triangle(starts[line] + ways[line] * near, starts[line] + ways[line] * far)
+        ends = starts[line] + ways[line] * np.array([near, far])
+        first, last = self._on_triangle(ends[0], ends[1], 0)
+        for nudge in (_NUDGE, -_NUDGE):  # A piece along the edge of a hole is on the triangle to its other side.
+            off = np.isnan(first)
+            first[off], last[off] = self._on_triangle(ends[0, off], ends[1, off], nudge)
         known = ~np.isnan(first)
         return line[known], np.column_stack((near, first, far, last))[known]
 
-    def _on_triangle(self, first: Points, last: Points) -> tuple[Floats, Floats]:
+    def _on_triangle(self, first: Points, last: Points, nudge: complex) -> tuple[Floats, Floats]:
         """The levels at both ends of pieces that each lie in one triangle."""
-        middle, (rows, columns) = (first + last) / 2, self.nodes.shape
+        middle, (rows, columns) = (first + last) / 2 + nudge, self.nodes.shape
         column = np.clip(np.floor(middle.real), 0, columns - 2).astype(np.int64)
         row = np.clip(np.floor(middle.imag), 0, rows - 2).astype(np.int64)
         corner, edge = column + 1j * row, 0.5 + 2 * TOUCH / abs(self.column_step)

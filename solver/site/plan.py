@@ -47,7 +47,7 @@ class Element:
         return self.heading + along * self.start_curvature + change * SHAPES[self.shape](along / self.length)
 
     def points(self, along: Floats) -> Points:
-        """Gauss quadrature of the heading: good to a micrometre for turns of up to a few full circles."""
+        """Gauss quadrature of the heading: exact to rounding, but for 0.02 mm past the middle of a Helmert curve."""
         directions = np.exp(1j * self.headings(np.outer(along, (_NODES + 1) / 2)))
         return np.asarray(self.start + along * (directions * _WEIGHTS).sum(axis=1) / 2, dtype=np.complex128)
 
