@@ -17,6 +17,7 @@ from gradeline.solver.site.plan import Plan
 MATCH = 0.03  # metres within which two lines of levels are the same one
 _MOST = 0.6  # of the stations that both have
 _NEAR = (0.0, -5.0, 5.0, -15.0, 15.0)  # offsets at which surveys must agree to be one ground
+_PAVEMENT = 3.0  # metres; no formation is deeper below its profile
 _PATCH = 0.25  # of the line; a surface this short, and wholly below another, is a stratum
 
 
@@ -105,8 +106,9 @@ class Evidence:
 
     def _parallel(self, surface: Surface) -> bool:
         """For a third of its length or more: a formation steps down where the pavement is thicker."""
-        heights = [np.sort(row[~np.isnan(row)]) for row in self._heights(surface)]
-        runs = [(np.searchsorted(row, row + MATCH / 3) - np.arange(len(row))).max(initial=0) for row in heights]
+        heights = [row[~np.isnan(row)] for row in self._heights(surface)]
+        below = [np.sort(row[(row < 0) & (row > -_PAVEMENT)]) for row in heights]
+        runs = [(np.searchsorted(row, row + MATCH / 3) - np.arange(len(row))).max(initial=0) for row in below]
         return any(run >= max(len(row) / 3, 8) for run, row in zip(runs, heights, strict=True))
 
     def _buried(self, surface: Surface, others: list[Surface]) -> bool:

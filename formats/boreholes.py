@@ -2,27 +2,36 @@
 
 import re
 
-from gradeline.formats.cells import Row, decimal_mark, to_number
-from gradeline.formats.headings import heading
+from gradeline.formats.cells import Row, decimal_mark, split_rows, to_number
+from gradeline.formats.headings import heading, is_units_row
 from gradeline.formats.model import Borehole, Boreholes, Contents
 from gradeline.formats.problem import Problem
 from gradeline.formats.stations import plus_station
-from gradeline.formats.text import plain
+from gradeline.formats.text import decode, plain
 from gradeline.formats.units import Unit, which_foot
 
 _WORDS = {"soil": {"soil", "material", "stratum"}, "thickness": {"thickness"}, "depth": {"depth", "base", "to"}}
 
 
-def boreholes_in(rows: list[Row], unit: Unit) -> Contents | None:
+def read_boreholes(data: bytes, unit: Unit) -> Contents | None:
     """None if the table is of another kind."""
+    text, page = decode(data)
+    contents = boreholes_in(split_rows(text), unit)
+    if contents and page:
+        contents.warnings.append(f"It is not UTF-8, so its soils' names were read as {page}.")
+    return contents
+
+
+def boreholes_in(rows: list[Row], unit: Unit) -> Contents | None:
     found = ((at, columns) for at, row in enumerate(rows[:20]) if not row.numeric and (columns := _columns(row)))
     at, columns = next(found, (0, None))
     if columns is None:
         return None
     size = "thickness" if "thickness" in columns else "depth"
-    stated = [heading(rows[at].cells[columns[key]]).unit for key in ("station", size)]
+    heads = rows[at : at + 1 + (at + 1 < len(rows) and is_units_row(rows[at + 1].cells))]
+    stated = [heading(" ".join(row.cell(columns[key]) for row in heads)).unit for key in ("station", size)]
     along, down = (which_foot(one or unit, unit) for one in stated)
-    rows = [row for row in rows[at + 1 :] if not row.comment]
+    rows = [row for row in rows[at + len(heads) :] if not row.comment]
     table = [[row.cell(columns[key]) for key in ("station", "soil", size)] for row in rows]
     mark, doubtful = decimal_mark(cell for station, _, depth in table for cell in (depth, station))
     holes: list[Borehole] = []
@@ -48,6 +57,10 @@ def boreholes_in(rows: list[Row], unit: Unit) -> Contents | None:
         raise Problem("The borehole table has no rows.", "Give a station, a soil and a depth for each layer.")
     warnings = [f'Numbers like "{doubtful}" were read with "{mark}" for decimals.'] if doubtful else []
     return Contents(boreholes=Boreholes(tuple(holes)), warnings=warnings)
+
+
+def names_soils(rows: list[Row]) -> bool:
+    return any(not row.numeric and _columns(row) for row in rows[:20])
 
 
 def _columns(row: Row) -> dict[str, int] | None:

@@ -16,7 +16,9 @@ from gradeline.formats.text import plain
 from gradeline.solver.compiled import Floats
 
 _NUMBER = re.compile(r"[+-]?(?:\d[\d.,' ]*|[.,]\d+)(?<![' ])(?:[eE][+-]?\d{1,3})?")
-_COMMENT = re.compile(r"\s*(#+|//|%|!|\*|--\s)\s*")
+# Neither a spreadsheet's #N/A or #REF!, nor a point numbered #12, begins a comment.
+_COMMENT = re.compile(r"\s*(?!#(?:[A-ZА-Я/0]+[!?]|N/A|NV\b|Н/Д|#+[,;\t]|\d+[,;\t]))(#+|//|%|!|\*|--\s)\s*")
+_DATA = re.compile(r"\d[,;\t]\s*-?\d")
 _SEPARATORS = (";", "\t", "|", " ", ",")  # ties go to the first: a comma may be a decimal mark
 SAMPLE = 200  # lines that a table's layout is judged by
 
@@ -47,7 +49,7 @@ def tidied(text: str) -> str:
 def split_rows(text: str) -> list[Row]:
     """Rows that are not blank."""
     text = tidied(text)
-    lines = [(k, line) for k, line in enumerate(re.split(r"\r{0,3}\n|\r", text), 1) if line.strip()]
+    lines = [(k, line) for k, line in enumerate(_unwrapped(re.split(r"\r{0,3}\n|\r", text)), 1) if line.strip()]
     sample = [(k, line[:1000]) for k, line in lines[:SAMPLE]]
     separator = max(_SEPARATORS, key=lambda s: _fit([_row(k, line, s) for k, line in sample], s))
     TABLE_ROWS.check(len(lines))
@@ -56,6 +58,19 @@ def split_rows(text: str) -> list[Row]:
             LINE_LENGTH.check(len(line), f"line {k}")
     rows = (_row(k, line, separator) for k, line in lines)
     return [row for row in rows if any(row.cells)]
+
+
+def _unwrapped(lines: list[str]) -> list[str]:
+    """A quoted cell may hold a few line breaks. Blank lines take their place, so that the numbering stays."""
+    for k, line in enumerate(lines):
+        if line.count('"') % 2 and re.search(r'(^|[,;\t])"[^"]*$', line):
+            rest = "\n".join(lines[k + 1 : k + 5])
+            if (found := re.match(r'[^"]*"(?:[,;\t].*)?$', rest, re.MULTILINE)) and not _DATA.search(
+                found[0].split('"')[0]
+            ):
+                count = found[0].count("\n") + 1
+                lines[k : k + count + 1] = [" ".join(lines[k : k + count + 1]), *[""] * count]
+    return lines
 
 
 def _fit(rows: list[Row], separator: str) -> int:

@@ -46,6 +46,8 @@ def of_sections(name: str, rows: Floats, stationing: Stationing, label: Label) -
     stations, firsts = np.unique(rows[:, 0], return_index=True)
     if len(stations) < 2:
         raise Problem("It has fewer than two sections.", "Give one at each end of the line, at least.")
+    if len(stations) > 0.8 * len(rows):
+        raise Problem("Most of its sections have one point.", "Give all the points of a section the same station.")
     sections = tuple(_left_to_right(part) for part in np.split(rows[:, 1:], firsts[1:]))
     pairs = list(zip(stations, sections, strict=True))
     warnings += _at("A section does not cross the centre line", [s for s, p in pairs if not _crosses(p)], stationing)

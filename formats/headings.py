@@ -48,4 +48,11 @@ def heading(text: str) -> Heading:
     unit = SURVEY_FOOT if unit == FOOT and {"us", "survey"} & set(words) else unit
     if meaning == "station" and {"from", "to"} & set(words) and {"cl", "centre", "center", "centreline"} & set(words):
         meaning = "offset"
-    return Heading(meaning or _LETTERS.get("".join(w for w in words if w not in _UNITS)), unit, tuple(words))
+    letter = "".join(word for word in words if word not in _UNITS) if "°" not in text else ""  # N° is a number
+    return Heading(meaning or _LETTERS.get(letter), unit, tuple(words))
+
+
+def is_units_row(cells: list[str]) -> bool:
+    """Such as m, m, - below the headings; or a rule of dashes."""
+    text = "".join(cells)
+    return not text.strip("-=_[]() ") or (not any(map(str.isdigit, text)) and any(heading(c).unit for c in cells))

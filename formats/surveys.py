@@ -12,7 +12,7 @@ from gradeline.formats.vocabulary import is_not_ground
 from gradeline.solver.compiled import Flags, Floats, Ints
 from gradeline.solver.site.outliers import spikes, strays, unlevelled
 from gradeline.solver.site.terrain import Terrain
-from gradeline.solver.site.triangulation import longest_edges, string_edges, triangulate
+from gradeline.solver.site.triangulation import longest_edges, string_edges, subdivided, triangulate
 
 NO_LEVEL = "Left out, with a level of zero or none that land can have"
 SPIKES = "Far above or below all round it, but used"
@@ -87,7 +87,7 @@ def of_points(
 def _mesh(points: Floats, edges: Ints, rows: Ints) -> tuple[Floats, Ints, Floats]:
     edges = np.searchsorted(rows, edges[np.isin(edges, rows).all(axis=1)])
     try:
-        mesh = triangulate(points[rows], edges) if len(rows) else None
+        mesh = triangulate(*subdivided(points[rows], edges, _SPARSE)) if len(rows) else None
     except RuntimeError:
         mend = "Remove lines that overlap, or export the surface as triangles."
         raise Problem("Its contours or breaklines cross in a way that cannot be triangulated.", mend) from None

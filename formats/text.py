@@ -39,6 +39,9 @@ def decode(data: bytes, declared: str | None = None) -> tuple[str, str | None]:
                 return data.decode(encoding), None
         except (ValueError, LookupError):
             continue
+    text = data.decode(errors="replace")
+    if len(text) - len(text.encode("ascii", "ignore")) > 3 * text.count("\ufffd"):  # UTF-8, but for a stray byte
+        return text, "utf-8"
     # Western words have a high byte here and there; Cyrillic ones are nothing else.
     page = "cp1251" if re.search(rb"[\xc0-\xff]{4}", data) else "cp1252"
     return data.decode(page, errors="replace"), page
@@ -67,4 +70,4 @@ def words_of(text: str) -> list[str]:
 
 
 def _folded(name: str) -> str:
-    return unicodedata.normalize("NFC", name.strip()).casefold()
+    return unicodedata.normalize("NFKC", name.strip()).casefold()

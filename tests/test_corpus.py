@@ -5,9 +5,9 @@ from functools import cache
 
 import numpy as np
 import pytest
+from inputs import alignment, at, jobs_in, level, load, schema, site, stop
 from lxml import etree
 
-from inputs import alignment, at, jobs_in, level, load, schema, site, stop
 from support import shared
 
 
@@ -34,7 +34,10 @@ def test_every_element_ends_within_a_millimetre_of_its_end_and_keeps_the_schema(
         nodes = {node.get("name").strip(): node for node in etree.fromstring(data).iter("{*}Alignment")}
         for line in load(path.name, data).alignments:
             valid.assertValid(etree.fromstring(line.source))
-            ends = [complex(*map(float, end.text.split()[1::-1])) for end in nodes[line.name].iterfind("{*}CoordGeom/*/{*}End")]  # fmt: skip
+            ends = [
+                complex(*map(float, end.text.split()[1::-1]))
+                for end in nodes[line.name].iterfind("{*}CoordGeom/*/{*}End")
+            ]
             ours = np.array([line.plan.elements[0].start, *(element.end for element in line.plan.elements)])
             misses = [np.abs(ours - end * line.stationing.unit.metres).min() for end in ends]
             # The Helmert test file disagrees with itself.
@@ -46,11 +49,20 @@ def test_every_element_ends_within_a_millimetre_of_its_end_and_keeps_the_schema(
 @pytest.mark.parametrize("radii", ["inf_300", "300_1000"])
 @pytest.mark.parametrize(
     ("table", "kind"),
-    [("Clothoid", "clothoid"), ("BlossCurve", "bloss"), ("Cubic", "cubic"), ("SineCurve", "sinusoid"), ("CosineCurve", "cosine"), ("HelmertCurve", "biquadratic")],
-)  # fmt: skip
+    [
+        ("Clothoid", "clothoid"),
+        ("BlossCurve", "bloss"),
+        ("Cubic", "cubic"),
+        ("SineCurve", "sinusoid"),
+        ("CosineCurve", "cosine"),
+        ("HelmertCurve", "biquadratic"),
+    ],
+)
 def test_transitions_follow_the_published_tables(table, kind, radii):
     along, x, y = np.loadtxt(shared("corpus", "transitions", f"{table}_100.0_{radii}_1_Meter.txt")).T
-    head = '<Spiral spiType="{}" rot="ccw" length="100" radiusStart="{}" radiusEnd="{}">'.format(kind, *radii.split("_"))
+    head = '<Spiral spiType="{}" rot="ccw" length="100" radiusStart="{}" radiusEnd="{}">'.format(
+        kind, *radii.split("_")
+    )
     (line,) = load("a.xml", alignment(head + at("Start", 0j) + at("End", x[-1] + 1j * y[-1]) + "</Spiral>")).alignments
     assert line.plan.locate(along)[0] == pytest.approx(x + 1j * y, abs=2e-5, rel=0)
 
@@ -66,7 +78,9 @@ def test_the_cad_tools_ground_lines_lie_on_the_surfaces_that_were_read(folder):
         assert np.isnan(apart).mean() < 0.1 and np.nanmax(apart) < 0.01, line.name
 
 
-@pytest.mark.parametrize(("folder", "plan", "design"), [("m3-road", "*CL*", "*Highest*"), ("indot-twin-branch", "PR*", "Comb*")])
+@pytest.mark.parametrize(
+    ("folder", "plan", "design"), [("m3-road", "*CL*", "*Highest*"), ("indot-twin-branch", "PR*", "Comb*")]
+)
 def test_the_designers_profiles_lie_on_their_design_surfaces(folder, plan, design):
     (line,), (terrain,) = contents(folder, plan).alignments, contents(folder, design).terrains
     stations = np.linspace(line.start, line.end, 200)
@@ -82,7 +96,9 @@ def test_stations_and_levels_match_the_tables_beside_the_files():
     along, heights = np.array([(r[3], r[5]) for r in rows("rail-stn02", "Alignment_vertical.csv")], float).T
     assert line.profile.level_at(line.start + along) == pytest.approx(heights, abs=1e-3)
     (line,) = contents("inroads", "*.xml").alignments
-    table = [[cell.replace(",", ".") for cell in row[2:5]] for row in rows("inroads", "VerticalAlignmentParameters.csv", ";")]  # fmt: skip
+    table = [
+        [cell.replace(",", ".") for cell in row[2:5]] for row in rows("inroads", "VerticalAlignmentParameters.csv", ";")
+    ]
     along, _, heights = np.array(table, float).T
     assert line.designs[0].level_at(line.start + along) == pytest.approx(heights, abs=1e-3)
 
@@ -176,7 +192,10 @@ def test_a_profile_keeps_its_own_stations():
     assert stations[0] == 238.7565 and np.diff(stations) == pytest.approx(14.726, abs=1e-3)
 
 
-@pytest.mark.parametrize(("folder", "areas"), [("c3d-corridor", (137906.8046, 3563798.1071)), ("ldd-subdivision", (9742293.9521, 2768515.7662))])  # fmt: skip
+@pytest.mark.parametrize(
+    ("folder", "areas"),
+    [("c3d-corridor", (137906.8046, 3563798.1071)), ("ldd-subdivision", (9742293.9521, 2768515.7662))],
+)
 def test_visible_faces_add_up_to_the_area_that_the_cad_tool_states(folder, areas):
     for terrain, area in zip(contents(folder).terrains, areas, strict=True):
         sides = terrain.points[terrain.faces[:, 1:], :2] - terrain.points[terrain.faces[:, :1], :2]
@@ -185,9 +204,18 @@ def test_visible_faces_add_up_to_the_area_that_the_cad_tool_states(folder, areas
 
 @pytest.mark.parametrize(
     ("station", "east", "north", "ground"),
-    [(5000, 660672.479, 5473815.210, 381.181), (12345, 662165.775, 5480800.528, 354.064), (30000, 675770.976, 5486307.754, 333.668)],
-)  # fmt: skip
+    [
+        (5000, 660672.479, 5473815.210, 381.181),
+        (12345, 662165.775, 5480800.528, 354.064),
+        (30000, 675770.976, 5486307.754, 333.668),
+    ],
+)
 def test_the_thirty_kilometre_railway_to_a_millimetre(station, east, north, ground):
     (job,) = jobs_in(shared("cases", "rail-30km"))
-    (point,), (terrain,) = job.work.alignment.plan.locate(np.array([station], float))[0], job.work.surveys[0].contents.terrains  # fmt: skip
-    assert (point.real, point.imag, level(terrain, east, north)) == pytest.approx((east, north, ground), abs=1e-3, rel=0)
+    (point,), (terrain,) = (
+        job.work.alignment.plan.locate(np.array([station], float))[0],
+        job.work.surveys[0].contents.terrains,
+    )
+    assert (point.real, point.imag, level(terrain, east, north)) == pytest.approx(
+        (east, north, ground), abs=1e-3, rel=0
+    )

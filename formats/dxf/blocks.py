@@ -105,6 +105,8 @@ class _Expander:
         small = block.size * abs(scale[0]) < self.symbol
         if level is not None or (small and (self.uses[name] > 1 or len(attributes))):
             if not is_not_ground(insert.text(2)):
+                if level and place[2] and abs(level - place[2]) > 0.051:
+                    shapes.clashes.append(f"{level:g} drawn at {place[2]:.3f}, at ({place[0]:.3f}, {place[1]:.3f})")
                 place[2] = place[2] or level or 0.0
                 shapes.layers[own].points.append(place[None])
             return
@@ -115,6 +117,7 @@ class _Expander:
         self._vertices += columns * rows * sum(len(a) + 20 for x in block.shapes.layers.values() for a in x.arrays())
         BLOCK_POINTS.check(self._vertices, insert.place)
         shapes.others += block.shapes.others
+        shapes.clashes += block.shapes.clashes[:5]
         for column, row in product(range(columns), range(rows)):
             shift = place + turned @ (
                 (column * insert.get(44), row * insert.get(45), 0) - scale * self.blocks[name].base

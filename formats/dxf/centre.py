@@ -28,7 +28,7 @@ def read_lines(name: str, layer: Layer, unit: Unit, contents: Contents) -> None:
     chains = chains_of(layer.strings)
     long = [chain for chain in chains if chain.length >= min(_SHORTEST, chains[0].length)]
     try:
-        _check_whole(long, [chain for chain in chains if chain not in long], unit)
+        _check_whole(long, chains[len(long) :], unit)
     except Problem as problem:
         contents.unreadable.append((name, Problem(problem.cause, problem.mend, f'layer "{name}"')))
         return

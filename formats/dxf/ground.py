@@ -113,9 +113,16 @@ def _without_frames(layers: dict[str, Layer]) -> dict[str, Layer]:
     return {name: layer for name, layer in layers.items() if not is_frame(name)}
 
 
+def _levelled_strings(layer: Layer) -> list[Floats]:
+    """A line at zero is a contour only among contours."""
+    strings = [string.flattened() for string in layer.strings]
+    contours = any(string[0, 2] and not np.ptp(string[:, 2]) and len(string) > 2 for string in strings)
+    return [string for string in strings if contours or string[:, 2].any()]
+
+
 def _triangulated(layers: dict[str, Layer], stem: str, unit: Unit, options: Options) -> Survey:
     points = np.vstack([np.empty((0, 3)), *(points for layer in layers.values() for points in layer.points)])
-    strings = [string.flattened() for layer in layers.values() for string in layer.strings]
+    strings = [string for layer in layers.values() for string in _levelled_strings(layer)]
     if strings and not len(points):
         if not np.ptp(np.concatenate(strings)[:, 2]):
             raise NoSurface(_FLAT.cause, _FLAT.mend)

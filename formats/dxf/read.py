@@ -13,6 +13,7 @@ from gradeline.formats.dxf.tags import Tags, damaged, read_tags
 from gradeline.formats.limits import LARGEST
 from gradeline.formats.model import Contents, Options
 from gradeline.formats.problem import Problem
+from gradeline.formats.surveys import listed
 from gradeline.formats.text import matches
 from gradeline.formats.units import CENTIMETRE, FOOT, INCH, METRE, MILLIMETRE, SURVEY_FOOT, Unit, which_foot
 from gradeline.formats.vocabulary import is_centre_line, is_not_ground
@@ -29,31 +30,54 @@ def read_dxf(data: bytes, stem: str, unit: Unit, options: Options) -> Contents:
     shapes = model_space(tags, unit.metres)
     layers = _in_metres(shapes, unit)
 
-    wanted = options.centre_layers
-    centres = [n for n, x in layers.items() if x.strings and (_named(n, wanted) if wanted else is_centre_line(n))]
-    for name in centres:
-        read_lines(stem if name == "0" else name, layers[name], unit, contents)
+    centres = {name: layer for name, layer in layers.items() if layer.strings and _is_centre(name, options)}
+    for name, layer in centres.items():
+        read_lines(stem if name == "0" else name, layer, unit, contents)
     rest = {name: layer for name, layer in layers.items() if name not in centres}
-    chosen = options.ground_layers
-    ground = {n: x for n, x in rest.items() if (_named(n, chosen) if chosen else not is_not_ground(n))}
-    if others := [name for name in rest if name not in ground]:
-        reason = "they are not in [dxf] ground" if chosen else "their names say that they are something else"
-        contents.left_out.append(f"As ground, {layer_names(others)}: {reason}.")
-    read_ground(ground, stem, unit, options, contents)
-    if not (centres or wanted or contents.surveys or contents.unreadable_ground):
+    read_ground(_ground_layers(rest, options, contents), stem, unit, options, contents)
+    if not (centres or options.centre_layers or contents.surveys or contents.unreadable_ground):
         only_line(rest, stem, unit, contents)
     elif not centres:
         contents.no_line = which_layer(sorted((n for n in rest if rest[n].strings), key=lambda n: len(rest[n].strings)))
-    if chosen and not ground and not contents.alignments:
-        contents.no_ground = Problem("None of its layers is in [dxf] ground.", f"It has {layer_names(list(rest))}.")
 
     _note_others(shapes, contents)
+    if any(survey.kind != "surface" for survey in contents.surveys):
+        _doubt_levels(shapes, {} if options.centre_layers else centres, contents)
     contents.surveys = [replace(survey, unit_assumed=not stated) for survey in contents.surveys]
     if not stated:
         contents.warnings.append(f"It states no unit, and was read in {unit.name}. [dxf] units changes that.")
     elif unit.metres < 0.1 and not options.drawing_unit:
         _doubt_unit(unit, contents)
     return contents
+
+
+def _is_centre(name: str, options: Options) -> bool:
+    if options.centre_layers:
+        return _named(name, options.centre_layers)
+    return is_centre_line(name) and not _named(name, options.ground_layers)
+
+
+def _ground_layers(layers: dict[str, Layer], options: Options, contents: Contents) -> dict[str, Layer]:
+    chosen = options.ground_layers
+    ground = {n: layer for n, layer in layers.items() if (_named(n, chosen) if chosen else not is_not_ground(n))}
+    if others := [name for name in layers if name not in ground]:
+        reason = "they are not in [dxf] ground" if chosen else "their names say that they are something else"
+        contents.left_out.append(f"As ground, {layer_names(others)}: {reason}.")
+        if not ground and not contents.alignments:
+            contents.no_ground = Problem(
+                f"It has {layer_names(others)}, and {reason}.", "List the ground in [dxf] ground."
+            )
+    return ground
+
+
+def _doubt_levels(shapes: Shapes, centres: dict[str, Layer], contents: Contents) -> None:
+    what = "A spot level shows one level and is drawn at another, which was used"
+    contents.warnings += listed(what, shapes.clashes[:5], len(shapes.clashes))
+    if raised := [name for name, layer in centres.items() if any(s.vertices[:, 2].any() for s in layer.strings)]:
+        contents.warnings.append(
+            f"The levels on {layer_names(raised)} were not used as ground. If that is the surveyed crown of a road, "
+            "list it with the other ground in [dxf] ground."
+        )
 
 
 def _stated_unit(tags: Tags, usual: Unit) -> Unit | None:

@@ -56,6 +56,7 @@ class Layer:
 class Shapes:
     layers: defaultdict[str, Layer] = field(default_factory=lambda: defaultdict(Layer))
     others: Counter[str] = field(default_factory=Counter)  # entities that are not read, by kind
+    clashes: list[str] = field(default_factory=list)  # spot levels that are drawn at another level than they show
 
 
 def object_axes(normal: Floats) -> Floats:

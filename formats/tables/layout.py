@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gradeline.formats.cells import SAMPLE, Row, decimal_mark, is_number, to_number
-from gradeline.formats.headings import Heading, heading
+from gradeline.formats.headings import Heading, heading, is_units_row
 from gradeline.formats.problem import Problem
 from gradeline.formats.stations import plus_station
 
@@ -45,7 +45,12 @@ def layouts_of(rows: list[Row], letters: str) -> list[Layout]:
     if letters and usual >= sum(letter not in "PD" for letter in letters):
         found = [{LETTERS[letter]: k for k, letter in enumerate(letters) if letter in LETTERS}]
         return [Layout(found[0], begin - _is_faulty_row(above, regular[0]))]
-    if usual > 2 and not above.numeric and len(above.cells) == len(regular[0].cells):
+    if (
+        usual > 2
+        and not above.numeric
+        and sum(map(bool, above.cells)) >= usual
+        and len(above.cells) == len(regular[0].cells)
+    ):
         raise NotOurs(
             "Its headings do not name a level, and a station or coordinates.", NAME_THEM, f"line {above.line}"
         )
@@ -61,9 +66,8 @@ def _by_headings(rows: list[Row], begin: int, letters: str) -> Layout | None:
     width = len(rows[begin].cells) if begin < len(rows) else 2
     for at in reversed(range(begin if begin < len(rows) else min(begin, 1))):
         headings, first = _headings(rows[at].cells, width), at + 1
-        below = rows[first] if first < len(rows) else rows[at]
-        if not below.numeric and all(heading(cell).unit or not cell or cell in "-[]" for cell in below.cells):
-            headings = [h._replace(unit=h.unit or heading(below.cell(k)).unit) for k, h in enumerate(headings)]
+        if first < len(rows) and is_units_row(rows[first].cells):
+            headings = [h._replace(unit=h.unit or heading(rows[first].cell(k)).unit) for k, h in enumerate(headings)]
             first += 1
         # A comment may describe the columns, or several ways in which they might have been.
         if rows[at].comment and len(headings) != width:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gradeline.formats.boreholes import boreholes_in
+from gradeline.formats.boreholes import boreholes_in, names_soils, read_boreholes
 from gradeline.formats.cells import Row, split_rows
 from gradeline.formats.grids import is_ascii_grid, read_ascii_grid
 from gradeline.formats.ground_tables import of_levels, of_sections
@@ -15,7 +15,7 @@ from gradeline.formats.stations import Stationing
 from gradeline.formats.surveys import NoSurface, by_code, of_points
 from gradeline.formats.tables.layout import NAME_THEM, NotOurs, layouts_of
 from gradeline.formats.tables.values import Table, table_of
-from gradeline.formats.text import decode
+from gradeline.formats.text import decode, narrowed
 from gradeline.formats.units import Unit
 from gradeline.solver.compiled import Floats, Ints
 
@@ -26,14 +26,16 @@ def read_table(data: bytes, stem: str, unit: Unit, options: Options) -> Contents
     if is_ascii_grid(data):
         return read_ascii_grid(data, stem, unit, options)
     if len(data) > _HEAD:
-        head = split_rows(decode(data[:_HEAD])[0])[:-1]
+        head = narrowed(data[:_HEAD])
+        rows = split_rows(decode(head[: max(head.rfind(b"\n"), head.rfind(b"\r"), 0)])[0])
         try:
-            if not boreholes_in(head, unit):
-                layouts_of(head, options.columns)
+            if not names_soils(rows):
+                layouts_of(rows, options.columns)
         except NotOurs as reason:
             return _passed_over(reason)
     TABLE_BYTES.check(len(data))
-    return read_rows(split_rows(decode(data)[0]), stem, unit, options)
+    rows = split_rows(decode(data)[0])
+    return (names_soils(rows) and read_boreholes(data, unit)) or read_rows(rows, stem, unit, options)
 
 
 def read_rows(rows: list[Row], name: str, unit: Unit, options: Options) -> Contents:

@@ -11,6 +11,7 @@ from gradeline.formats.model import Contents
 from gradeline.formats.problem import Problem
 from gradeline.formats.stations import plus_station
 from gradeline.formats.tables.layout import Layout
+from gradeline.formats.text import plain
 from gradeline.formats.units import Unit, shown_in, which_foot
 from gradeline.solver.compiled import Floats
 
@@ -96,7 +97,9 @@ def table_of(rows: list[Row], layout: Layout, usual: Unit, contents: Contents) -
     while rows and not rows[-1].cell(min(columns))[:1].isdigit() and rows[-1].numeric < 2:
         if rows[-1].numeric and not rows[-1].cell(min(columns)):
             break
-        contents.left_out.append(f"Line {rows.pop().line}: it is below the table.")
+        row = rows.pop()
+        notes = contents.warnings if row.numeric else contents.left_out
+        notes.append(f'Line {row.line}, "{plain(" ".join(row.cells))[:40]}", was taken to be below the table.')
     if len(rows) < 2:
         raise Problem("The table has fewer than two rows.", "Give a place and an elevation on each line.")
     mark, doubtful = decimal_mark(row.cell(k) for row in rows for k in columns)

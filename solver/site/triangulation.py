@@ -43,6 +43,16 @@ def triangulate(points: Floats, edges: Ints = NO_EDGES, clash: float = 0.05) -> 
     return Triangles(points, faces[has_area(points, faces)], clashes)
 
 
+def subdivided(points: Floats, edges: Ints, step: float) -> tuple[Floats, Ints]:
+    """With points along the long edges, so that the triangles beside them stay small."""
+    spans = points[edges[:, 1]] - points[edges[:, 0]]
+    counts = np.ceil(np.hypot(spans[:, 0], spans[:, 1]) / step).clip(1, 200).astype(np.int64)
+    long = np.flatnonzero(counts > 1)
+    lines = [np.linspace(points[edges[k, 0]], points[edges[k, 1]], counts[k] + 1) for k in long]
+    more = string_edges([len(line) for line in lines], len(points))
+    return np.vstack((points, *lines)), np.vstack((np.delete(edges, long, axis=0), more))
+
+
 def _level_on(one: Floats, other: Floats, place: Floats) -> float:
     return float(one[2] + (other[2] - one[2]) * np.hypot(*(place - one[:2])) / np.hypot(*(other - one)[:2]))
 

@@ -3,8 +3,8 @@ import subprocess
 import sys
 
 import pytest
-
 from inputs import add_faces, ascii_grid, dxf
+
 from support import landxml, straight, surface, write
 
 FILES = {
@@ -34,9 +34,13 @@ def test_inspect_says_what_was_left_out_and_obeys_the_settings(tmp_path, gradeli
     assert gradeline("inspect", tmp_path / "a.dxf")[1].startswith('Surface "Roofs"')
 
 
-@pytest.mark.parametrize(("name", "words"), [("a.xml", "cut short"), ("a.txt", "not a table"), ("b.dxf", "cannot be read")])
+@pytest.mark.parametrize(
+    ("name", "words"), [("a.xml", "cut short"), ("a.txt", "not a table"), ("b.dxf", "cannot be read")]
+)
 def test_inspect_fails_with_the_reason(tmp_path, gradeline, name, words):
-    status, printed = gradeline("inspect", write(tmp_path, {"a.xml": "<LandXML><Al", "a.txt": "Hello"}) / name, "--json")
+    status, printed = gradeline(
+        "inspect", write(tmp_path, {"a.xml": "<LandXML><Al", "a.txt": "Hello"}) / name, "--json"
+    )
     assert status == 1 and words in json.loads(printed)["problems"][0]
 
 

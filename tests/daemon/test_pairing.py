@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
+from inputs import add_faces, ascii_grid, dxf, jobs_in, lattice, plane, site, stop, workbook
 
 from gradeline.daemon.pairing import named_surface, site_of
-from inputs import add_faces, ascii_grid, dxf, jobs_in, lattice, plane, site, stop, workbook
+from gradeline.formats.problem import Problem
 from support import SETTINGS, landxml, result, rolling, straight, surface, write
 
 STATIONS = np.arange(0, 1001, 25.0)
@@ -42,7 +43,14 @@ def check_plane(found, across=True):
 SECTIONS = "".join(f"{s},{o},{plane(s, -o)}\n" for s in range(0, 1001, 100) for o in (-20, 0, 20))
 SURVEYS = {
     "surface": lambda: {"s.xml": landxml(surface(plane))},
-    "surface in feet": lambda: {"s.xml": landxml(surface(lambda x, y: plane(x * 0.3048, y * 0.3048) / 0.3048, east=(-500, 3500), north=(-500, 500), cell=500), "foot")},
+    "surface in feet": lambda: {
+        "s.xml": landxml(
+            surface(
+                lambda x, y: plane(x * 0.3048, y * 0.3048) / 0.3048, east=(-500, 3500), north=(-500, 500), cell=500
+            ),
+            "foot",
+        )
+    },
     "faces": lambda: {"s.dxf": dxf(lambda space: add_faces(space, **CORRIDOR))},
     "easting first": lambda: {"s.csv": points()},
     "northing first": lambda: {"s.csv": points("7,{y},{x},{z},GS")},
@@ -51,17 +59,38 @@ SURVEYS = {
     "workbook": lambda: {"s.xlsx": workbook(A=[["E", "N", "Z"], *lattice(**CORRIDOR, cell=50)])},
     "grid": lambda: {"s.asc": ascii_grid(56, 11, 20, -60, -110)},
     "tiles along": lambda: {"a.xml": landxml(surface(plane, east=(-50, 500))), "b.csv": points(east=(450, 1050))},
-    "tiles across": lambda: {"a.xml": landxml(surface(plane, north=(-95, 5))), "b.xml": landxml(surface(plane, north=(5, 105)))},
+    "tiles across": lambda: {
+        "a.xml": landxml(surface(plane, north=(-95, 5))),
+        "b.xml": landxml(surface(plane, north=(5, 105))),
+    },
     "sections": lambda: {"line.csv": "station,offset,level\n" + SECTIONS},
     "sections with no headings": lambda: {"xs.csv": SECTIONS, "gradeline.toml": '[ground]\ncolumns = "SOZ"'},
-    "CrossSects": lambda: {"line.xml": line_with(GROUND_LINE, DESIGN, more=cross_sects("a", road, (0, 500, 1000)) + cross_sects("b", plane))},
-    "by the ProfSurf": lambda: {"line.xml": line_with(GROUND_LINE), "s.xml": landxml(surface(rolling, "Existing") + surface(plane, "Corridor"))},
-    "by the ProfAlign": lambda: {"line.xml": line_with(DESIGN), "s.xml": landxml(surface(road, "Terrain") + surface(plane, "B"))},
-    "not the formation": lambda: {"line.xml": line_with(DESIGN), "s.xml": landxml(surface(lambda x, y: road(x, y) - 0.7, "A") + surface(plane, "B"))},
-    "not a patch of rock": lambda: {"s.xml": landxml(surface(lambda x, y: 95, "A", east=(100, 200)) + surface(plane, "B"))},
+    "CrossSects": lambda: {
+        "line.xml": line_with(
+            GROUND_LINE, DESIGN, more=cross_sects("a", road, (0, 500, 1000)) + cross_sects("b", plane)
+        )
+    },
+    "by the ProfSurf": lambda: {
+        "line.xml": line_with(GROUND_LINE),
+        "s.xml": landxml(surface(rolling, "Existing") + surface(plane, "Corridor")),
+    },
+    "by the ProfAlign": lambda: {
+        "line.xml": line_with(DESIGN),
+        "s.xml": landxml(surface(road, "Terrain") + surface(plane, "B")),
+    },
+    "not the formation": lambda: {
+        "line.xml": line_with(DESIGN),
+        "s.xml": landxml(surface(lambda x, y: road(x, y) - 0.7, "A") + surface(plane, "B")),
+    },
+    "not a patch of rock": lambda: {
+        "s.xml": landxml(surface(lambda x, y: 95, "A", east=(100, 200)) + surface(plane, "B"))
+    },
     "not the proposed": lambda: {"s.xml": landxml(surface(road, 'A" state="proposed') + surface(plane, "B"))},
-    "by the settings": lambda: {"s.xml": landxml(surface(road, "A") + surface(plane, "B")), "gradeline.toml": '[ground]\nsurfaces = ["b", "A"]'},
-}  # fmt: skip
+    "by the settings": lambda: {
+        "s.xml": landxml(surface(road, "A") + surface(plane, "B")),
+        "gradeline.toml": '[ground]\nsurfaces = ["b", "A"]',
+    },
+}
 
 
 @pytest.mark.parametrize("files", SURVEYS.values(), ids=SURVEYS)
@@ -77,7 +106,8 @@ def test_a_prof_surf_serves_where_the_only_surface_is_the_design(tmp_path):
 
 def test_the_printed_settings_line_decides(tmp_path):
     write(tmp_path, {"line.xml": LINE, "a.xml": landxml(surface(rolling)), "b.xml": landxml(surface(plane))})
-    assert (line := 'surfaces = ["b.xml/Ground"]') in stop(tmp_path)
+    line = 'surfaces = ["b.xml/Ground"]'
+    assert line in stop(tmp_path)
     found = site(write(tmp_path, {"gradeline.toml": f"[ground]\n{line}"}))
     check_plane(found)
     assert found.description == 'the surface "Ground" in b.xml'
@@ -95,7 +125,9 @@ def far(scale=1.0, swap=False):
 
 
 def ground_table(zeros=(), without=()):
-    return "station,level\n" + "".join(f"{s},{0 if s in zeros else plane(s, 0)}\n" for s in STATIONS if s not in without)
+    return "station,level\n" + "".join(
+        f"{s},{0 if s in zeros else plane(s, 0)}\n" for s in STATIONS if s not in without
+    )
 
 
 NORTH = {"line.xml": landxml(straight(north=10_000))}
@@ -111,11 +143,17 @@ STOPS = {
     "table unit unsaid": ({"line.xml": landxml(straight(), "foot"), "Line.csv": ground_table()}, 'units = "ft"'),
     "zeros": ({"Line.csv": ground_table(zeros=(100, 125, 150))}, "0+100 to 0+150"),
     "rows missing": ({"Line.csv": ground_table(without=range(100, 800))}, "0+075 to 0+800"),
-    "broken ProfSurf": ({"line.xml": line_with(GROUND_LINE.replace(" 500 110 ", " 300 106</PntList2D><PntList2D>500 110 "))}, "0+300 to 0+500"),
-    "two ProfSurfs": ({"line.xml": line_with(GROUND_LINE, GROUND_LINE.replace("EG", "Rock").replace(" 1", " 2", 2))}, '["ProfSurf/Rock"]'),
+    "broken ProfSurf": (
+        {"line.xml": line_with(GROUND_LINE.replace(" 500 110 ", " 300 106</PntList2D><PntList2D>500 110 "))},
+        "0+300 to 0+500",
+    ),
+    "two ProfSurfs": (
+        {"line.xml": line_with(GROUND_LINE, GROUND_LINE.replace("EG", "Rock").replace(" 1", " 2", 2))},
+        '["ProfSurf/Rock"]',
+    ),
     "damaged survey": ({"s.xml": landxml(surface(plane))[:-30]}, "s.xml could not be read"),
     "layers for one line": ({"gradeline.toml": '[alignment.Line.dxf]\nground = "A"'}, "one alignment alone"),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize(("files", "words"), STOPS.values(), ids=STOPS)
@@ -127,9 +165,18 @@ WARNINGS = {
     "short": ({"s.xml": landxml(surface(plane, east=(-4, 996)))}, "off the survey at 1+000"),
     "one zero": ({"Line.csv": ground_table(zeros=(100,))}, "line 6, level 0.000 at 0+100"),
     "another ProfSurf": ({"line.xml": line_with(GROUND_LINE), "s.xml": landxml(surface(road))}, "by 5.000 m at 1+000"),
-    "two feet": ({"line.xml": landxml(straight(), "foot"), "s.xml": landxml(surface(plane), "USSurveyFoot")}, "US survey feet and the alignment in feet"),
-    "sparse": ({"s.csv": "E,N,Z\n" + "".join(f"{x},{y},{z}\n" for x, y, z in lattice((0, 1000), (-20, 20), 10) if not 460 < x < 540)}, "far apart at 0+475 to 0+525"),
-}  # fmt: skip
+    "two feet": (
+        {"line.xml": landxml(straight(), "foot"), "s.xml": landxml(surface(plane), "USSurveyFoot")},
+        "US survey feet and the alignment in feet",
+    ),
+    "sparse": (
+        {
+            "s.csv": "E,N,Z\n"
+            + "".join(f"{x},{y},{z}\n" for x, y, z in lattice((0, 1000), (-20, 20), 10) if not 460 < x < 540)
+        },
+        "far apart at 0+475 to 0+525",
+    ),
+}
 
 
 @pytest.mark.parametrize(("files", "words"), WARNINGS.values(), ids=WARNINGS)
@@ -152,7 +199,7 @@ def test_a_table_of_another_stretch_is_a_job_of_its_own(tmp_path):
 
 def test_too_many_stations_are_refused(tmp_path):
     (job,) = jobs_in(write(tmp_path, {"line.xml": landxml(straight(length=90_000))}))
-    with pytest.raises(Exception, match=r"200,000 stations"):
+    with pytest.raises(Problem, match=r"200,000 stations"):
         site_of(job.work, 0.1, 60)
 
 

@@ -7,13 +7,28 @@ import re
 import numpy as np
 import pytest
 from ezdxf.render import forms
+from inputs import add_faces, ascii_grid, dxf, geotiff, lattice, load, plane, workbook
 
 from gradeline.formats.problem import Problem
-from inputs import add_faces, ascii_grid, dxf, geotiff, lattice, load, plane, workbook
 from support import landxml, straight, surface, table
 
 ROUNDS = int(os.environ.get("GRADELINE_ROUNDS", 80))
-WORDS = [b"", b"0", b"-1", b"1e308", b"1e-300", b"nan", b"inf", b"99999999999", b"x", b"1,5", b'"', b"\0", b"\xff", b"7"]
+WORDS = [
+    b"",
+    b"0",
+    b"-1",
+    b"1e308",
+    b"1e-300",
+    b"nan",
+    b"inf",
+    b"99999999999",
+    b"x",
+    b"1,5",
+    b'"',
+    b"\0",
+    b"\xff",
+    b"7",
+]
 
 PLAN = """<Alignments><Alignment name="B" staStart="-5" length="260"><CoordGeom>
 <Spiral spiType="cubicParabola" rot="ccw" radiusStart="INF" radiusEnd="300" length="100.277">
@@ -24,7 +39,8 @@ PLAN = """<Alignments><Alignment name="B" staStart="-5" length="260"><CoordGeom>
 <ProfAlign><PVI>-5 9</PVI><CircCurve radius="900">99 7</CircCurve><PVI>260 9</PVI></ProfAlign></Profile><CrossSects>
 <CrossSect sta="0"><CrossSectSurf><PntList2D>-9 9 9 8</PntList2D></CrossSectSurf></CrossSect>
 <CrossSect sta="99"><CrossSectSurf><PntList2D>-9 9 9 8</PntList2D></CrossSectSurf></CrossSect></CrossSects></Alignment>
-<Alignment><AlignPIs><AlignPI><PI>0 0</PI></AlignPI><AlignPI><PI>0 500</PI><InSpiral><Spiral length="60" radiusEnd="200"/>
+<Alignment><AlignPIs><AlignPI><PI>0 0</PI></AlignPI><AlignPI><PI>0 500</PI>
+<InSpiral><Spiral length="60" radiusEnd="200"/>
 </InSpiral><Curve1><Curve radius="200"/></Curve1></AlignPI><AlignPI><PI>400 600</PI></AlignPI></AlignPIs></Alignment>
 </Alignments><CgPoints><CgPoint>0 0 5</CgPoint><CgPoint>0 9 6</CgPoint><CgPoint>9 0 7</CgPoint></CgPoints>"""
 
@@ -91,5 +107,7 @@ def test_damage_gives_a_result_or_a_problem(name):
             continue
         assert all(np.isfinite(terrain.points).all() for terrain in contents.terrains)
         assert all(np.isfinite(ground.levels).all() for ground in contents.tables)
-        assert all(np.isfinite(line.plan.locate(np.array([line.start, line.end]))[0]).all() for line in contents.alignments)
+        assert all(
+            np.isfinite(line.plan.locate(np.array([line.start, line.end]))[0]).all() for line in contents.alignments
+        )
     assert refused

@@ -5,11 +5,11 @@ import math
 import numpy as np
 import pytest
 from ezdxf.render import MeshBuilder
+from inputs import add_faces, dxf, lattice, level, load, plane, refusal
 
 from gradeline.formats.dxf import tags
 from gradeline.formats.problem import Problem
 from gradeline.formats.units import FOOT, SURVEY_FOOT
-from inputs import add_faces, dxf, lattice, level, load, plane, refusal
 
 CL = {"layer": "CL"}
 BEND = [(0, 0, 0), (100, 0, math.tan(math.pi / 8)), (150, 50, 0), (150, 250, 0)]  # a quarter turn left, radius 50
@@ -106,8 +106,14 @@ def test_a_block_scaled_one_way_makes_an_ellipse_of_an_arc():
 
 @pytest.mark.parametrize(
     ("units", "usual", "options", "scale"),
-    [(2, FOOT, {}, 0.3048), (2, SURVEY_FOOT, {}, 1200 / 3937), (0, FOOT, {}, 0.3048), (1, FOOT, {"drawing_unit": FOOT}, 0.3048), (6, FOOT, {}, 1)],
-)  # fmt: skip
+    [
+        (2, FOOT, {}, 0.3048),
+        (2, SURVEY_FOOT, {}, 1200 / 3937),
+        (0, FOOT, {}, 0.3048),
+        (1, FOOT, {"drawing_unit": FOOT}, 0.3048),
+        (6, FOOT, {}, 1),
+    ],
+)
 def test_units(units, usual, options, scale):
     check_bend(load("a.dxf", dxf(polyline, units=units), usual, **options).alignments[0], scale)
 
@@ -212,9 +218,25 @@ def test_faces_over_faces_are_two_surfaces_unless_the_settings_choose():
 
 @pytest.mark.parametrize("height", [0, 100])
 def test_flattened_contours_are_not_ground(height):
-    data = dxf(lambda s: [s.add_lwpolyline([(0, y), (90, y + 5), (200, y)], dxfattribs={"elevation": height}) for y in (0, 30, 60)])  # fmt: skip
+    data = dxf(
+        lambda s: [
+            s.add_lwpolyline([(0, y), (90, y + 5), (200, y)], dxfattribs={"elevation": height}) for y in (0, 30, 60)
+        ]
+    )
     contents = load("a.dxf", data)
     assert not contents.terrains and not contents.alignments and "flat" in str(contents.no_ground)
+
+
+def test_a_surveyed_crown_and_a_spot_level_at_odds_with_itself_are_named():
+    def draw(space):
+        spot_blocks(space)
+        space.add_blockref("spot", (-20, 0, 99.6)).add_attrib("ELEV", "90.6")
+        space.add_polyline3d([(0, 50, 104), (200, 50, 108)], dxfattribs=CL)
+
+    plain, named = load("a.dxf", dxf(draw)), load("a.dxf", dxf(draw), ground_layers=("0", "CL"))
+    assert "90.6 drawn at 99.600" in plain.warnings[0] and "crown" in plain.warnings[1]
+    assert [level(contents.terrains[0], 100, 50) for contents in (plain, named)] == pytest.approx([104.5, 106])
+    assert not named.alignments
 
 
 def lines(*ends):
@@ -232,13 +254,16 @@ def nested(space, depth, copies):
 FAULTS = {
     "gap": (lambda: lines(((0, 0), (100, 0)), ((130, 0), (300, 0))), "gap of 30.000 m"),
     "gap before a short end": (lambda: lines(((0, 0), (100, 0)), ((102, 0), (110, 0))), "gap of 2.000 m"),
-    "fork": (lambda: lines(((0, 0), (300, 0)), ((300, 0), (400, 9)), ((300, 0), (400, -9))), "forks at (300.000, 0.000)"),
+    "fork": (
+        lambda: lines(((0, 0), (300, 0)), ((300, 0), (400, 9)), ((300, 0), (400, -9))),
+        "forks at (300.000, 0.000)",
+    ),
     "inches": (lambda: dxf(polyline, units=1), '[dxf]: units = "m"'),
     "block in itself": (lambda: dxf(lambda space: nested(space, 2, 1)), "nested blocks"),
     "too many copies": (lambda: dxf(lambda space: nested(space, 9, 10)), "1,000,000 block references"),
     "not a number": (lambda: dxf(polyline).replace(b"\n250.0\n", b"\n2S0.0\n"), '"2S0.0" is not a number'),
     "long line": (lambda: b"999\n" + b"x" * 200_000 + b"\n" + dxf(polyline), "line 2: It has more than 100,000"),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize(("make", "words"), FAULTS.values(), ids=FAULTS)

@@ -4,12 +4,12 @@ import re
 
 import numpy as np
 import pytest
+from inputs import alignment, at, lattice, level, load, plane, refusal, schema
 from lxml import etree
 from scipy.integrate import quad
 from scipy.special import fresnel
 
 from gradeline.formats.landxml import bulk
-from inputs import alignment, at, lattice, level, load, plane, refusal, schema
 from support import landxml, straight, surface
 
 LINE = "<Line><Start>0 0</Start><End>0 100</End></Line>"
@@ -36,7 +36,9 @@ def clothoid_end(length, radius):
 
 def pis(*rows):
     items = "".join(f"<AlignPI>{at('PI', point)}{curves}</AlignPI>" for point, curves in rows)
-    return landxml(f'<Alignments><Alignment name="A" staStart="0"><AlignPIs>{items}</AlignPIs></Alignment></Alignments>')
+    return landxml(
+        f'<Alignments><Alignment name="A" staStart="0"><AlignPIs>{items}</AlignPIs></Alignment></Alignments>'
+    )
 
 
 SPIRALLED = (
@@ -44,17 +46,46 @@ SPIRALLED = (
     '<OutSpiral><Spiral length="60" radiusStart="200" radiusEnd="INF"/></OutSpiral>'
 )
 PLANS = {
-    "no lengths": (alignment(LINE + '<Curve rot="ccw"><Start>0 100</Start><Center>50 100</Center><End>50 150</End></Curve>'), 100 + 25 * math.pi, 150 + 50j),
-    "no centre": (alignment('<Curve rot="cw" radius="50"><Start>0 0</Start><End>-50 50</End></Curve>'), 25 * math.pi, 50 - 50j),
-    "full circle": (alignment('<Curve rot="cw" length="314.159"><Start>0 0</Start><Center>50 0</Center><End>0 0</End></Curve>'), 314.159, 0),
-    "pntRef": (alignment('<Line><Start pntRef="p"/><End>30 50</End></Line>', before='<CgPoints><CgPoint name="p">0 10</CgPoint></CgPoints>'), 50, 50 + 30j),
-    "irregular": (alignment("<IrregularLine><Start>0 0</Start><End>40 60</End><PntList3D>0 0 1 40 30 2</PntList3D></IrregularLine>"), 80, 60 + 40j),
+    "no lengths": (
+        alignment(LINE + '<Curve rot="ccw"><Start>0 100</Start><Center>50 100</Center><End>50 150</End></Curve>'),
+        100 + 25 * math.pi,
+        150 + 50j,
+    ),
+    "no centre": (
+        alignment('<Curve rot="cw" radius="50"><Start>0 0</Start><End>-50 50</End></Curve>'),
+        25 * math.pi,
+        50 - 50j,
+    ),
+    "full circle": (
+        alignment('<Curve rot="cw" length="314.159"><Start>0 0</Start><Center>50 0</Center><End>0 0</End></Curve>'),
+        314.159,
+        0,
+    ),
+    "pntRef": (
+        alignment(
+            '<Line><Start pntRef="p"/><End>30 50</End></Line>',
+            before='<CgPoints><CgPoint name="p">0 10</CgPoint></CgPoints>',
+        ),
+        50,
+        50 + 30j,
+    ),
+    "irregular": (
+        alignment(
+            "<IrregularLine><Start>0 0</Start><End>40 60</End><PntList3D>0 0 1 40 30 2</PntList3D></IrregularLine>"
+        ),
+        80,
+        60 + 40j,
+    ),
     "spiral with no length": (alignment(spiral("clothoid", "", clothoid_end(100, 300))), 100, clothoid_end(100, 300)),
     "clothoid called cubic": (alignment(spiral("CUBIC", 100, clothoid_end(100, 300))), 100, clothoid_end(100, 300)),
     "feet": (alignment(LINE, unit="foot"), 30.48, 30.48),
     "survey feet": (alignment(LINE.replace("100", "393700"), unit="USSurveyFoot"), 120_000, 120_000),
-    "PIs": (pis((0j, ""), (500, '<Curve1><Curve radius="200"/></Curve1>'), (500 - 400j, "")), 500 + 100 * math.pi, 500 - 400j),
-}  # fmt: skip
+    "PIs": (
+        pis((0j, ""), (500, '<Curve1><Curve radius="200"/></Curve1>'), (500 - 400j, "")),
+        500 + 100 * math.pi,
+        500 - 400j,
+    ),
+}
 
 
 @pytest.mark.parametrize(("text", "length", "end"), PLANS.values(), ids=PLANS)
@@ -115,7 +146,9 @@ def test_vertical_curves(curve, middle):
 
 
 def test_a_small_gap_and_a_kink_are_named():
-    line = line_of(alignment(LINE + "<Line><Start>0 100.2</Start>" + at("End", 100.2 + cmath.rect(50, 0.5)) + "</Line>"))
+    line = line_of(
+        alignment(LINE + "<Line><Start>0 100.2</Start>" + at("End", 100.2 + cmath.rect(50, 0.5)) + "</Line>")
+    )
     assert "0.200 m at 0+100" in line.warnings[0] and "28.6° at 0+100" in line.warnings[1]
 
 
@@ -150,7 +183,8 @@ def test_an_invisible_face_is_a_hole(hidden):
 
 def test_ids_may_be_sparse_faces_square_and_levels_in_another_unit():
     points = '<P id="70">0 0 100</P><P id="5">0 10 100</P><P id="900">10 10 110</P><P id="8">10 0 110</P>'
-    body = f"<Surfaces><Surface><Definition><Pnts>{points}</Pnts><Faces><F>70 5 900 8</F></Faces></Definition></Surface></Surfaces>"  # fmt: skip
+    tin = f"<Definition><Pnts>{points}</Pnts><Faces><F>70 5 900 8</F></Faces></Definition>"
+    body = f"<Surfaces><Surface>{tin}</Surface></Surfaces>"
     contents = load("s.xml", landxml(body).replace("linearUnit", 'elevationUnit="feet" linearUnit'))
     assert [level(contents.terrains[0], x, 5) for x in (1, 9)] == pytest.approx([105 * 0.3048] * 2)
     assert "levels in feet" in contents.warnings[0]
@@ -166,7 +200,8 @@ def test_a_zero_level_becomes_a_hole_and_a_spike_is_named():
 def test_source_data_is_triangulated_within_its_boundaries():
     points = " ".join(f"{y} {x} {z}" for x, y, z in lattice())
     void = '<Boundary bndType="void"><PntList2D>20 20 20 60 60 60 60 20</PntList2D></Boundary>'
-    data = f"<SourceData><Boundaries>{void}</Boundaries><DataPoints><PntList3D>{points}</PntList3D></DataPoints></SourceData>"  # fmt: skip
+    data = f"<Boundaries>{void}</Boundaries><DataPoints><PntList3D>{points}</PntList3D></DataPoints>"
+    data = f"<SourceData>{data}</SourceData>"
     (terrain,) = load("s.xml", landxml(f"<Surfaces><Surface>{data}</Surface></Surfaces>")).terrains
     assert np.isnan(level(terrain, 41, 43)) and level(terrain, 111, 43) == pytest.approx(plane(111, 43))
 

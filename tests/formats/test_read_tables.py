@@ -2,13 +2,13 @@ import sys
 
 import numpy as np
 import pytest
+from inputs import ascii_grid, geotiff, lattice, level, load, plane, refusal, workbook
 
 from gradeline.formats import cells
 from gradeline.formats.limits import TABLE_ROWS
 from gradeline.formats.stations import Stationing, plus_station
 from gradeline.formats.text import decode, plain, same_name
 from gradeline.formats.units import FOOT, METRE
-from inputs import ascii_grid, geotiff, lattice, level, load, plane, refusal, workbook
 
 PROFILES = {
     "plain": "station,elevation\n0,10.5\n100,11.25\n1250,12\n",
@@ -21,6 +21,7 @@ PROFILES = {
     "kilometres": "km,level\n0,10.5\n0.1,11.25\n1.25,12\n",
     "reordered": "DESIGN LEVEL,GROUND LEVEL,CHAINAGE\n1,10.5,0\n1,11.25,100\n1,12,1250\nTotal,,\n",
     "spaced headings": "Chainage (m)   Ground level (m)\n0 10.5\n# a note\n100 11.25\n1250 12\n",
+    "ruled": "station  level\n-------  -----\n0 10.5\n100 11.25\n1250 12\n",
     "units below": "station|z\nm|mm\n0|10500\n100|11250\n1250|12000\n",
     "backwards": '"sta","elev"\r"1,250.0","12"\r"100","11.25"\r"100","11.25"\r"0","10.5"\r',
     "numbered": "1,0,10.5\n2,100,11.25\n3,1250,12\n",
@@ -42,6 +43,8 @@ POINT_FILES = {
     "named points": ("// made today\n3\n", "P{k}\t{x}\t{y}\t{z}", "unknown"),
     "commas and spaces": ("", "{k}, {x}, {y}, {z}", "unknown"),
     "PNEZD": ("Point,Northing,Easting,Elevation,Description\n", "{k},{y},{x},{z},GS", "stated"),
+    "titled": ("Survey of May,,,,\n", '{k},{x},{y},{z},"top of\nbank"', "unknown"),
+    "French": ("N°;Est;Nord;Altitude\n", "#{k};{x};{y};{z}", "stated"),
     "letters": ("Name;Code;E;N;Z\n", "STA 0+{k:02};A;{x};{y};{z}", "stated"),
     "German": ("Nr Hochwert Rechtswert Höhe\n", "{k} {y} {x} {z}", "stated"),
     "X and Y": ("# y x z\n", "{y} {x} {z}", "likely"),
@@ -91,6 +94,18 @@ def test_sections(text):
     assert table.sections[1].tolist() == [[-10, 14], [10, 10]]
 
 
+def test_a_long_file_is_judged_by_its_head_wherever_that_is_cut():
+    rows = "".join(f"{k};{k / 100};ёж\n" for k in range(6000))
+    for title in ("", " ", "  ", "   ", "    "):
+        assert len(load("g.csv", f"{title}Расстояние;Отметка;Код\n{rows}").tables[0].stations) == 6000
+
+
+def test_boreholes_are_never_ground():
+    contents = load("b.csv", "Station;Level;Soil;Depth\nkm;m;;cm\n1,5;99;Löß;250\n2;98;Löß;100\n".encode("cp1252"))
+    assert contents.boreholes.holes[0][::2] == (1500, [("Löß", 2.5)])
+    assert not contents.tables and "cp1252" in contents.warnings[0]
+
+
 def test_feet_count_hundreds():
     (table,) = load("g.csv", "station,elevation\n12+50,100\n13+00.5,101\n", FOOT).tables
     assert table.stations == pytest.approx([381, 1300.5 * 0.3048]) and table.levels[0] == pytest.approx(30.48)
@@ -99,7 +114,9 @@ def test_feet_count_hundreds():
 def test_a_workbook_gives_each_sheet_and_names_a_faulty_cell():
     ground = [["Long section"], [], [None, "Station", "Level"], [None, "0+000", 10.125], [None, 100, 11]]
     holes = [["Station", "Soil", "Thickness"], [50, "Clay", 2], [None, "Rock", 3]]
-    contents = load("b.xlsx", workbook(Notes=[["Checked"]], Line=ground, Topo=[["E", "N", "Z"], *lattice()], Holes=holes))
+    contents = load(
+        "b.xlsx", workbook(Notes=[["Checked"]], Line=ground, Topo=[["E", "N", "Z"], *lattice()], Holes=holes)
+    )
     assert (contents.tables[0].name, contents.tables[0].levels.tolist()) == ("Line", [10.125, 11])
     assert level(contents.terrains[0], 33, 44) == pytest.approx(plane(33, 44))
     assert contents.boreholes.holes[0].layers == [("Clay", 2), ("Rock", 5)]
@@ -127,10 +144,12 @@ HEAD = "station,elevation\n0,10.0\n25,10.5\n"
 FAULTS = {
     "letter": (HEAD + "50,1O.5\n75,11\n", 'line 4: The elevation "1O.5"'),
     "empty": (HEAD + "50,\n75,11\n", "line 4: The elevation is missing"),
+    "spreadsheet error": (HEAD + "#REF!,11\n75,11\n", 'line 4: The station "#REF!"'),
     "order": (HEAD + "20,11\n75,11\n", "line 4: Its station does not follow"),
     "one decimal comma": (HEAD + "50,10,5\n75,11\n", "line 4: It has more numbers"),
     "all decimal commas": ("station,elevation\n0,10,5\n25,11,5\n50,11,7\n", "decimal commas"),
     "split coordinate": ("E,N,Z\n0.5,0.5,9.5\n9.5,0.5,9.5\n5,5,9.5,9.1\n", "line 4: It has more numbers"),
+    "loose sections": ("sta,offset,z\n0.1,-9,5\n0,9,5\n50.2,-9,6\n50,9,6\n", "the same station"),
     "two levels": ("station,level,height\n0,1,2\n9,1,2\n", "column 2 and column 3"),
     "pickets or metres": ("ПК;Отметка\n0;10\n1;10,2\n2;10,3\n", "pickets"),
     "kilometres unsaid": ("station,level\n0,10\n0.025,11\n0.05,12\n", "station (km)"),
@@ -164,7 +183,9 @@ def test_a_geotiff_gives_its_own_units_and_refuses_degrees():
     assert level(load("g.tif", geotiff(levels), FOOT).terrains[0], 33, 44) == pytest.approx(plane(33, 44))
     foot, in_feet = 1200 / 3937, load("g.tif", geotiff(levels, crs="EPSG:2263"))
     assert level(in_feet.terrains[0], 33 * foot, 44 * foot) == pytest.approx(plane(33, 44) * foot)
-    assert "degrees of latitude and longitude (EPSG:4326)" in refusal("g.tif", geotiff(levels, 11, 49, 0.01, "EPSG:4326"))
+    assert "degrees of latitude and longitude (EPSG:4326)" in refusal(
+        "g.tif", geotiff(levels, 11, 49, 0.01, "EPSG:4326")
+    )
     assert "picture" in load("g.tif", geotiff(np.ones((3, 5, 5), np.uint8))).left_out[0]
 
 

@@ -74,14 +74,19 @@ def test_a_grid_is_sliced_as_its_triangles_would_be(heading):
     nodes[3, 4] = np.nan
     grid = Grid.of("", nodes, -150 + 150j, 10, -10j)
     k = np.arange(900).reshape(30, 30)
-    faces = np.vstack([np.stack((k[:-1, :-1], side, k[1:, 1:]), -1).reshape(-1, 3) for side in (k[1:, :-1], k[:-1, 1:])])
+    faces = np.vstack(
+        [np.stack((k[:-1, :-1], side, k[1:, 1:]), -1).reshape(-1, 3) for side in (k[1:, :-1], k[:-1, 1:])]
+    )
     points = np.column_stack((-150 + 10.0 * (k % 30).ravel(), 150 - 10.0 * (k // 30).ravel(), nodes.ravel()))
     terrain = Terrain("", points, faces[~np.isnan(points[faces, 2]).any(axis=1)])
     plan, stations = Plan(0, (Element(0, heading, 100),)), np.arange(0, 101, 10.0)
     one, other = (cut_ground(plan, stations, [surface], 200, 0) for surface in (grid, terrain))
     assert one.surveyed == pytest.approx(other.surveyed, abs=1e-4)
     for half in range(22):
-        lines = [(g.offsets[g.first[half] : g.first[half + 1]], g.levels[g.first[half] : g.first[half + 1]]) for g in (one, other)]
+        lines = [
+            (g.offsets[g.first[half] : g.first[half + 1]], g.levels[g.first[half] : g.first[half + 1]])
+            for g in (one, other)
+        ]
         assert np.interp(np.arange(100), *lines[0]) == pytest.approx(np.interp(np.arange(100), *lines[1]), abs=1e-5)
     assert np.isnan(grid.levels(np.array([-110 + 120j, 141 + 0j]))).all()
 
