@@ -85,7 +85,7 @@ def test_the_designers_profiles_lie_on_their_design_surfaces(folder, plan, desig
     (line,), (terrain,) = contents(folder, plan).alignments, contents(folder, design).terrains
     stations = np.linspace(line.start, line.end, 200)
     apart = np.abs(terrain.levels(line.plan.locate(stations)[0]) - line.profile.level_at(stations))
-    assert np.isnan(apart).mean() < 0.5 and np.nanmedian(apart) < 0.0024
+    assert np.isnan(apart).mean() < 0.02 and np.nanmax(apart) < 0.0024
 
 
 def test_stations_and_levels_match_the_tables_beside_the_files():
