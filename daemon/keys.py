@@ -1,8 +1,10 @@
 """Every settings key: what it accepts, and its default. docs/settings.md describes them."""
 
 from gradeline.daemon import values as v
+from gradeline.daemon.drawing_keys import DRAWING_KEYS
 from gradeline.daemon.input_keys import INPUT_KEYS
 from gradeline.daemon.values import Key
+from gradeline.daemon.workspace_keys import WORKSPACE_KEYS
 from gradeline.formats.units import UNITS
 from gradeline.solver.earthwork.soils import CLASSES, FILL_CLASSES
 
@@ -75,6 +77,8 @@ KEYS = {
     "strata.boreholes": _NAME,
     **{f"prices.{name}": key for name, key in _PRICES.items()},
     **INPUT_KEYS,
+    **DRAWING_KEYS,
+    **WORKSPACE_KEYS,
 }
 
 # Another way to write the same setting.

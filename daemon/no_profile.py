@@ -3,14 +3,22 @@
 import math
 
 from gradeline.formats.problem import Problem
+from gradeline.formats.stations import Stationing
 from gradeline.formats.wording import Wording, listed
-from gradeline.solver.audit import Check
-from gradeline.solver.profile.conflicts import Conflict, Culprit
+from gradeline.solver.audit import Check, audit
+from gradeline.solver.profile.conflicts import Conflict, Culprit, NotFound
 from gradeline.solver.profile.relaxation import Rule
-from gradeline.solver.rules import Control, Crossing, Hold, Limit
+from gradeline.solver.rules import Control, Crossing, Hold, Limit, Rules
 
 
-def conflict(error: Conflict, words: Wording) -> Problem:
+def explained(error: Conflict | NotFound, rules: Rules, stationing: Stationing) -> Problem:
+    words = Wording(stationing)
+    if isinstance(error, Conflict):
+        return _conflict(error, words)
+    return _not_found([check for check in audit(error.nearest.pvis, rules) if not check.passed], words)
+
+
+def _conflict(error: Conflict, words: Wording) -> Problem:
     culprits = sorted(error.culprits, key=lambda culprit: getattr(culprit.rule, "station", math.inf))
     *levels, last = culprits
     if len(levels) == 2 and all(isinstance(one.rule, Control) for one in levels) and (needed := _grade_needed(last)):
@@ -25,7 +33,7 @@ def conflict(error: Conflict, words: Wording) -> Problem:
     return Problem(f"No profile exists: {cause}.", f"This conflict needs at least one of these: {mends}.")
 
 
-def not_found(broken: list[Check], words: Wording) -> Problem:
+def _not_found(broken: list[Check], words: Wording) -> Problem:
     cause = "No profile was found, but it is not proved that none exists. The nearest one breaks these: "
     mend = "Ease those rules, or the limits on grade change, length and radius near them."
     return Problem(f"{cause}{'; '.join(map(words.breach, broken[:6]))}.", mend)

@@ -19,6 +19,7 @@ DEFAULT = "default"
 @dataclass(frozen=True)
 class Settings:
     values: Layer
+    scenario: str = ""
 
     def __getitem__(self, key: str) -> Any:
         """None for a key that is not set and has no default."""
@@ -60,17 +61,24 @@ class Settings:
         return tuple(Setting(value.key, value.text, value.source) for value in values)
 
 
-def combine(files: Sequence[SettingsFile], alignment: str) -> Settings:
+def scenarios_in(files: Sequence[SettingsFile]) -> list[str]:
+    return list({name.casefold(): name for file in files for name in file.scenarios}.values())
+
+
+def combine(files: Sequence[SettingsFile], alignment: str, scenario: str = "") -> Settings:
+    """A scenario's keys come last of all."""
     own: Layer = {}
     for file in files:
         own |= file.general
         for name, layer in file.alignments.items():
             own |= layer if same_name(name, alignment) else {}
+    for name, layer in (pair for file in files for pair in file.scenarios.items()):
+        own |= layer if scenario and same_name(name, scenario) else {}
     standard = (_defaults() | own)["standard"]
     if standard.value.lower() not in presets():
         mend = f'Did you mean "{nearest(standard.value, presets())}"? The command gradeline presets lists them.'
         raise standard.problem(f'There is no preset "{standard.value}".', mend)
-    return Settings(_defaults() | _preset(standard.value.lower()) | own)
+    return Settings(_defaults() | _preset(standard.value.lower()) | own, scenario)
 
 
 @cache

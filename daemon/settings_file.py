@@ -38,11 +38,12 @@ Layer = dict[str, Value]
 class SettingsFile:
     general: Layer
     alignments: dict[str, Layer]
+    scenarios: dict[str, Layer]
     unit: Unit
 
 
 def read_settings(data: bytes, source: str, inherited: Unit) -> SettingsFile:
-    text = re.sub(r"\r+\n?", "\n", decode(data)[0]).rstrip("\x1a")
+    text = re.sub(r"\r+\n?", "\n", decode(data)[0].replace("\xa0", " ")).rstrip("\x1a")
     try:
         tree = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -52,12 +53,15 @@ def read_settings(data: bytes, source: str, inherited: Unit) -> SettingsFile:
         )
         raise SettingsProblem(f"This is not valid TOML: {cause}.", mend, place.rstrip(")"), source) from None
     reader = _Reader(text.split("\n"), source)
-    named = [
-        pair for key in list(tree) if key.lower() == "alignment" for pair in reader.named("alignment", tree.pop(key))
-    ]
+    apart: dict[str, list[tuple[str, dict[str, Any]]]] = {"alignment": [], "scenario": []}
+    for key in [key for key in tree if key.lower() in apart]:
+        apart[key.lower()] += reader.named(key.lower(), tree.pop(key))
     general, unit = reader.layer(tree, inherited, 0)
-    layers = {name: reader.layer(table, unit, reader.heading("alignment", name, 0))[0] for name, table in named}
-    return SettingsFile(general, layers, unit)
+    alignments, scenarios = (
+        {plain(name): reader.layer(table, unit, reader.heading(kind, name, 0))[0] for name, table in named}
+        for kind, named in apart.items()
+    )
+    return SettingsFile(general, alignments, scenarios, unit)
 
 
 def as_text(raw: Any, key: Key, unit: Unit) -> str:
@@ -154,7 +158,7 @@ def _flat(tree: dict[str, Any]) -> Iterator[tuple[str, Any]]:
 def _suggestion(key: str, known: Mapping[str, Key]) -> str:
     if known is not KEYS:
         return f'Did you mean "{nearest(key, known)}"?'
-    best = nearest(key, [*KEYS, *LISTS, *NAMED, *sorted(_TABLES), "alignment"])
+    best = nearest(key, [*KEYS, *LISTS, *NAMED, *sorted(_TABLES), "alignment", "scenario"])
     table, _, name = best.rpartition(".")
     if best in KEYS and table != key.rpartition(".")[0]:
         return f'Did you mean "{name}", {f"under [{table}]" if table else "at the top, before any [table]"}?'

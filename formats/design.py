@@ -1,7 +1,7 @@
 """What the writers are given. Lengths are in metres."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gradeline.formats.model import Alignment
 from gradeline.solver.appraisal import Appraisal
@@ -36,3 +36,5 @@ class Design:
     inputs: tuple[Input, ...]
     settings: tuple[Setting, ...]
     warnings: tuple[str, ...]
+    drawing: dict[str, Any]  # the settings under [drawing]
+    scenario: str = ""

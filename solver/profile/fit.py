@@ -13,7 +13,7 @@ from gradeline.solver.profile.drainage import drain, undrained
 from gradeline.solver.profile.layout import dense_limits, flaw, limits_of
 from gradeline.solver.profile.limits import LEVEL, Limits, breach
 from gradeline.solver.profile.line import Profile
-from gradeline.solver.profile.objective import SOFTNESS, Objective, reading
+from gradeline.solver.profile.objective import Objective, reading
 
 MET = 1e-7  # metres by which a level may be missed: a tenth of what the audit allows
 
@@ -39,11 +39,12 @@ class Task:
 
     course: Course
     costs: Costs
+    leniency: float = 1.0  # divides the penalty
 
     @cached_property
     def penalty(self) -> float:
         """Far above what moving the whole line a metre costs, so that no rule is ever worth missing."""
-        return 3000 * float(self.costs.wall.sum())
+        return 3000 * float(self.costs.wall.sum()) / self.leniency
 
     def fit(self, start: Profile, dense: bool = False) -> Fit:
         """A `dense` line has no curves, and keeps only the rules that are convex."""
@@ -72,17 +73,15 @@ class Task:
         """Bounds on a plain PVI are limits of group 1. The rest are met by the method of multipliers."""
         places, low, high = bounds[:, ~_pin(line, limits, bounds)].copy()
         stations, controls = reading(line, self.costs.stations), reading(line, places)
-        shift = np.zeros(len(places))
-        for _ in range(12):
-            objective = Objective(
-                self.costs, stations, controls, low, high, shift * self.penalty / SOFTNESS, self.penalty
-            )
-            line = replace(line, levels=descend(objective, limits, line.levels).levels)
+        pull, penalty = np.zeros(len(places)), self.penalty
+        for softness in (0.1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-6):
+            objective = Objective(self.costs, stations, controls, low, high, pull, penalty, softness)
+            line = Profile(line.stations, descend(objective, limits, line.levels).levels, line.curves)
             if not len(places):
                 break
-            shifted = line.level_at(places) + shift
-            last, shift = shift, np.clip(shifted - np.clip(shifted, low, high), -SOFTNESS, SOFTNESS)
-            if np.abs(shift - last).max() < MET / 20:
+            shifted = line.level_at(places) + pull * softness / penalty
+            last, pull = pull, np.clip((shifted - np.clip(shifted, low, high)) / softness, -1, 1) * penalty
+            if np.abs(pull - last).max() * softness / penalty < MET / 20:
                 break
         return line
 

@@ -33,6 +33,10 @@ def candidate_grids(stations: Floats, course: Course) -> list[Floats]:
     return [distinct(np.concatenate((stations[[0, -1]], even[free], held)), step / 100), own]
 
 
+def dense_nodes(stations: Floats, course: Course) -> Floats:
+    return with_bounds(candidate_grids(stations, course)[0], course)
+
+
 def even_grid(stations: Floats, step: float) -> Floats:
     return distinct(np.append(np.arange(stations[0], stations[-1], step), stations[-1]), step / 100)
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gradeline.solver.compiled import Floats, Ints
+from gradeline.solver.compiled import Floats, Ints, kernel
 from gradeline.solver.rules import Pvi
 
 
@@ -41,17 +41,13 @@ class Profile:
         return np.searchsorted(self.stations[1:-1], stations, side="right")
 
     def tangent_at(self, stations: Floats) -> Floats:
-        element = self.elements_at(stations)
-        return np.asarray(self.levels[element] + self.grades[element] * (stations - self.stations[element]))
+        return Profile(self.stations, self.levels, np.zeros(len(self.curves))).level_at(stations)
 
     def level_at(self, stations: Floats) -> Floats:
         """The finished level, curves included."""
-        levels = self.tangent_at(stations)
-        if self.curves.any():
-            element, changes = self.elements_at(stations), self.changes
-            for pvi in (element, element + 1):
-                levels += changes[pvi] * self.rounding(pvi, stations)
-        return levels
+        arrays = (np.ascontiguousarray(one, np.float64) for one in (self.stations, self.levels, self.curves, stations))
+        x, z, curves, places = arrays
+        return _levels(x, z, curves, places, self.elements_at(places))
 
     def rounding(self, pvi: Ints, stations: Floats) -> Floats:
         """How far the curve on `pvi` lies above its tangents, for a grade change of one."""
@@ -61,3 +57,17 @@ class Profile:
 
     def only(self, pvis: Ints) -> "Profile":
         return Profile(self.stations[pvis], self.levels[pvis], self.curves[pvis])
+
+
+@kernel
+def _levels(x: Floats, z: Floats, curves: Floats, places: Floats, elements: Ints) -> Floats:
+    levels = np.empty(len(places))
+    for p in range(len(places)):
+        e = elements[p]
+        levels[p] = z[e] + (z[e + 1] - z[e]) / (x[e + 1] - x[e]) * (places[p] - x[e])
+        for k in range(max(e, 1), min(e + 2, len(x) - 1)):
+            inside = curves[k] / 2 - abs(places[p] - x[k])
+            if inside > 0:
+                change = (z[k + 1] - z[k]) / (x[k + 1] - x[k]) - (z[k] - z[k - 1]) / (x[k] - x[k - 1])
+                levels[p] += change * inside * inside / (2 * curves[k])
+    return levels

@@ -8,8 +8,6 @@ from gradeline.solver.compiled import Floats, Ints, kernel
 from gradeline.solver.earthwork.band import Costs, smooth
 from gradeline.solver.profile.line import Profile
 
-SOFTNESS = 0.1  # metres of miss over which a control's pull grows to the full penalty
-
 
 class Reading(NamedTuple):
     """The level at place p is the sum over d of weight[p, d]·z[first[p] + d]."""
@@ -28,6 +26,7 @@ class Objective(NamedTuple):
     high: Floats
     pull: Floats  # each control's multiplier
     penalty: float  # the price of a metre of miss
+    softness: float = 0.1  # metres of miss over which a control's pull grows to the full penalty
 
 
 def reading(profile: Profile, places: Floats) -> Reading:
@@ -62,7 +61,7 @@ def evaluate(objective: Objective, z: Floats, gradient: Floats, hessian: Floats)
     """
     costs = objective.costs
     table, base, wall, per = costs.table, costs.base, costs.wall, 1 / costs.spacing
-    stiffness = objective.penalty / SOFTNESS
+    stiffness = objective.penalty / objective.softness
     for i in range(len(z)):
         gradient[i], hessian[i, 0], hessian[i, 1], hessian[i, 2] = 0.0, 1e-9 * wall[len(wall) // 2], 0.0, 0.0
     total = 0.0
@@ -74,7 +73,7 @@ def evaluate(objective: Objective, z: Floats, gradient: Floats, hessian: Floats)
             if is_control:
                 shifted = level + objective.pull[p] / stiffness
                 miss = shifted - min(max(shifted, objective.low[p]), objective.high[p])
-                soft = min(max(miss, -SOFTNESS), SOFTNESS)
+                soft = min(max(miss, -objective.softness), objective.softness)
                 value, slope = stiffness * soft * (miss - soft / 2), stiffness * soft
                 bend = stiffness * soft / miss if miss != 0 else 0.0
             else:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from gradeline.solver.audit import audit
 from gradeline.solver.earthwork.market import Market
 from gradeline.solver.earthwork.sections import Earthwork
 from gradeline.solver.profile.choices import choice_of, ranked_choices, with_choice
@@ -12,29 +13,33 @@ from gradeline.solver.profile.course import Course
 from gradeline.solver.profile.goal import Goal, Priced
 from gradeline.solver.profile.line import Profile
 from gradeline.solver.profile.search import Search
+from gradeline.solver.profile.sketch import sketch
 from gradeline.solver.rules import Crossing, Rules
 
 _EFFORT = 2000  # stations' worth of searching that close rivals for the structures may take
 
 
 def optimise(
-    earthwork: Earthwork, rules: Rules, market: Market | None, seed: Profile | None = None, grain: float = 0.01
+    earthwork: Earthwork,
+    rules: Rules,
+    market: Market | None,
+    seed: Profile | None = None,
+    grain: float = 0.01,
+    start: Profile | None = None,
 ) -> Profile:
-    """The least cost, or with no `market` the least volume. The result is no worse than a `seed` that keeps the rules.
-
-    Stations and curve lengths are rounded to `grain` where that is free. Raises Conflict or NotFound.
-    """
+    """See solve.Brief for the arguments. `start` is the sketch's. Raises Conflict or NotFound."""
     refuse_short(rules)
     goal = _goal(earthwork, rules, market)
     held = goal.course.held
-    dense = Search(goal).dense_line()
+    dense = Search(goal).dense_line(start or sketch(earthwork, rules).start)
     if not dense.fit.valid:
         refuse_impossible(rules)
     search, line = _design(goal, dense, seed and held.remove(seed))
     fit = search.final_line(line, grain).fit
     found = held.restore(fit.profile)
     found = Profile(*(np.round(values, 9) + 0.0 for values in (found.stations, found.levels, found.curves)))
-    if not fit.valid:
+    # The search is a little stricter than the audit, which has the last word.
+    if not fit.valid and not all(check.passed for check in audit(found.pvis, rules)):
         refuse_impossible(rules)
         raise NotFound(found)
     return found

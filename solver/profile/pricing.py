@@ -19,7 +19,7 @@ from gradeline.solver.profile.limits import CHANGE, GRADE, comply, leverage, mea
 from gradeline.solver.profile.line import Profile
 from gradeline.solver.profile.objective import reading
 from gradeline.solver.profile.proposal import near_bounds
-from gradeline.solver.profile.quadratic import Rows, Terms, matrix, minimise
+from gradeline.solver.profile.quadratic import Entries, Rows, Terms, matrix, minimise, squares, stacked
 
 
 class _Advice(NamedTuple):
@@ -72,8 +72,8 @@ def _advise(goal: Goal, band: Band, now: Priced) -> _Advice | None:
     box = np.array([np.zeros(len(scale)), np.full(len(scale), np.inf)])
     box[0, :m] = -np.inf
 
-    levels = matrix(_read(line, costs.stations), scale)
     bend = np.maximum(marginals(costs, line.level_at(costs.stations))[2], 0.1 * costs.wall)
+    hessian, _ = squares(_read(line, costs.stations), 0 * bend, bend / unit, len(scale))
     # The model may take a volume below zero, which is charged so that no price falls under its true least.
     least, most = market.price_range()
     floor = np.minimum(market.prices_at(least), market.prices_at(most)).ravel()
@@ -81,15 +81,20 @@ def _advise(goal: Goal, band: Band, now: Priced) -> _Advice | None:
     for crossing, structure in goal.structures:
         place = np.array([crossing.station])
         slope = np.diff(cost_at(structure, line.level_at(place) - crossing.bed + np.array([-0.5, 0.5]) * band.spacing))
-        gradient += matrix(_read(line, place), scale).T @ slope / band.spacing
+        gradient += squares(_read(line, place), slope / band.spacing, slope, len(scale))[1]
 
     stations = goal.earthwork.stations
-    changes = market.sensitivity(band.slopes(line.level_at(stations))) @ matrix(_read(line, stations), scale)
+    to_levels = matrix(stacked([Rows(_read(line, stations))])[0], (len(stations), len(scale)))
+    changes = market.sensitivity(band.slopes(line.level_at(stations))) @ to_levels
     flows = sparse.hstack((sparse.csr_matrix((kinds, first_use)), uses, -sparse.identity(kinds)), format="csr")
     # A trace of every volume makes each price that of a little more, even where there is none now.
-    equations = sparse.csr_matrix(flows - changes / bulk), now.totals.ravel() / bulk + 1e-5
+    table = sparse.coo_matrix(flows - changes / bulk)
+    equations = (
+        Entries(table.row.astype(np.int64), table.col.astype(np.int64), table.data),
+        now.totals.ravel() / bulk + 1e-5,
+    )
     rows = [*_limits(now.fit), Rows([*_read(line, places), (misses, 1), (misses + 1, -1)], low, high)]
-    answer = minimise(levels.T @ sparse.diags(bend / unit) @ levels, gradient / unit, rows, box, scale, equations, 1e-9)
+    answer = minimise(hessian, gradient / unit, rows, box, scale, equations, 1e-9)
     if answer is None:
         return None
     traces = 1e-5 * answer.duals.sum()

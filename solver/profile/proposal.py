@@ -7,7 +7,6 @@ ties its grade to its two PVIs.
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from gradeline.solver.compiled import Flags, Floats
 from gradeline.solver.earthwork.band import marginals
@@ -16,7 +15,7 @@ from gradeline.solver.profile.fit import Fit, Task
 from gradeline.solver.profile.layout import curve_fences
 from gradeline.solver.profile.limits import CHANGE, GRADE
 from gradeline.solver.profile.line import Profile
-from gradeline.solver.profile.quadratic import Rows, Terms, matrix, minimise
+from gradeline.solver.profile.quadratic import Rows, Terms, minimise, squares
 
 _Z, _G, _X, _L = range(4)  # the unknowns of PVI j are the changes 4j + these: level, grade, station, curve length
 _CLEAR = 1e-4  # metres kept from a fence, against the model's own rounding
@@ -46,9 +45,8 @@ def propose(task: Task, fit: Fit, reach: Floats) -> Proposal | None:
     ]
     unit = 10 * task.costs.wall.sum() / m
     cost, slope, bend = marginals(task.costs, line.level_at(task.costs.stations)) / unit
-    jacobian = matrix(_levels(line, task.costs.stations), scale)
-    hessian = jacobian.T @ sparse.diags(np.maximum(bend, 0.1 * task.costs.wall / unit)) @ jacobian
-    gradient = jacobian.T @ slope
+    bend = np.maximum(bend, 0.1 * task.costs.wall / unit)
+    hessian, gradient = squares(_levels(line, task.costs.stations), slope, bend, len(scale))
     gradient[4 * m :] = task.penalty / unit
     answer = minimise(hessian, gradient, rows, box, scale)
     if answer is None:

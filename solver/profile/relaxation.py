@@ -9,12 +9,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
 from gradeline.solver.compiled import Flags, Floats
 from gradeline.solver.profile.course import Course, level_bounds
 from gradeline.solver.profile.line import Profile
-from gradeline.solver.profile.quadratic import Rows, matrix
+from gradeline.solver.profile.quadratic import Rows, matrix, stacked
 from gradeline.solver.rules import Control, Crossing, Hold, Limit, Range, Rules
 
 Rule = Limit | Control | Crossing | Hold
@@ -68,11 +67,12 @@ class Relaxation:
         box[:, n:] = 1e3 * (box[:, n:] + [[-1e-9], [1e-9]])  # per mille, to suit the solver's tolerances
         if (box[0] > box[1]).any():
             return False
-        k, scale = np.arange(n - 1), np.ones(2 * n - 1)
-        rows = [Rows([(k + 1, 1), (k, -1), (n + k, -np.diff(x) / 1e3)], 0, 0), *self._turns()]
-        bounds = np.concatenate([np.broadcast_arrays(r.low, r.high, r.terms[0][0])[:2] for r in rows], axis=1)
-        limits = LinearConstraint(sparse.vstack([matrix(r.terms, scale) for r in rows], format="csc"), *bounds)
-        return bool(milp(0 * scale, constraints=limits, bounds=Bounds(*box), options={"time_limit": 20}).status != 2)
+        k = np.arange(n - 1)
+        entries, bounds = stacked([Rows([(k + 1, 1), (k, -1), (n + k, -np.diff(x) / 1e3)], 0, 0), *self._turns()])
+        limits = LinearConstraint(matrix(entries, (bounds.shape[1], 2 * n - 1)), *bounds)
+        return bool(
+            milp(np.zeros(2 * n - 1), constraints=limits, bounds=Bounds(*box), options={"time_limit": 20}).status != 2
+        )
 
     def _turns(self) -> Iterator[Rows]:
         """How far the mean grades of two spans can differ."""

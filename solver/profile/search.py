@@ -9,6 +9,7 @@ from gradeline.solver.earthwork.band import Band
 from gradeline.solver.profile.balance import balance
 from gradeline.solver.profile.course import Course
 from gradeline.solver.profile.elements import find_elements
+from gradeline.solver.profile.explore import explore
 from gradeline.solver.profile.fit import Fit, Task
 from gradeline.solver.profile.goal import Goal, Priced
 from gradeline.solver.profile.grid import can_slide, candidate_grids, distinct, even_grid, permitted, with_bounds
@@ -38,16 +39,10 @@ class Search:
     def course(self) -> Course:
         return self.goal.course
 
-    def dense_line(self) -> Priced:
-        """Stage 1."""
-        nodes, ground = (
-            with_bounds(candidate_grids(self.stations, self.course)[0], self.course),
-            self.goal.earthwork.zero_line,
-        )
-        level = Profile(nodes, np.full(len(nodes), ground.mean()), np.zeros(len(nodes)))
-        rough = balance(
-            self.goal, Band.round(self.goal.earthwork, ground, 0.7), level, self.goal.market.likely_prices(), True
-        )
+    def dense_line(self, start: Profile) -> Priced:
+        """Stage 1, on the real sections."""
+        band = Band.round(self.goal.earthwork, start.level_at(self.stations), 0.4)
+        rough = balance(self.goal, band, start, self.goal.market.likely_prices(), dense=True)
         return self.refine(rough.fit.profile, rough.prices, 0.1, dense=True)
 
     def design(self, dense: Priced, seed: Profile | None = None) -> Priced:
@@ -55,6 +50,7 @@ class Search:
         line = self.polish(self.elements(dense, candidate_grids(self.stations, self.course)))
         if seed is not None:
             line = self._better_of(line, seed)
+        line = self.explored(line)
         return line if line.fit.valid else self._rescue(dense, line)
 
     def elements(self, dense: Priced, grids: list[Floats]) -> Priced:
@@ -89,6 +85,12 @@ class Search:
                 break
         polished = self.refine(fit.profile, line.prices, task.costs.spacing)
         return polished if polished.fit.miss <= line.fit.miss else line
+
+    def explored(self, line: Priced) -> Priced:
+        fit = explore(line.task, line.fit, lambda pvis: can_slide(pvis, self.stations, self.course))
+        if fit is line.fit:
+            return line
+        return best(line, self.polish(self.refine(fit.profile, line.prices, line.task.costs.spacing)))
 
     def final_line(self, line: Priced, grain: float) -> Priced:
         """Stage 3 once more, narrowing the band until the approximate cost and the exact one agree."""
@@ -133,7 +135,7 @@ class Search:
             if not line.fit.valid:
                 step = max(self.course.least_length, float(np.median(np.diff(self.stations)))) / parts
                 found = self.elements(dense, [with_bounds(even_grid(self.stations, step), self.course)])
-                line = best(line, self.polish(found, anywhere=True))
+                line = best(line, self.explored(self.polish(found, anywhere=True)))
         return line
 
     def _spacing(self, line: Profile) -> float:

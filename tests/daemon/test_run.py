@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gradeline.daemon import pipeline
 from gradeline.daemon.names import folder_names
+from gradeline.solver import solve
 from support import SAMPLE, SETTINGS, landxml, levels_of, result, small_job, straight, table, write
 
 OUTPUTS = {"profile.dxf", "profile.xml", "report.html", "stations.csv", "result.json"}
@@ -68,13 +68,13 @@ def test_the_problem_of_a_file_never_read_goes_when_it_is_mended(tmp_path, grade
 
 
 def test_a_profile_that_fails_the_audit_is_never_published(tmp_path, gradeline, monkeypatch):
-    outputs, optimise = small_job(tmp_path), pipeline.optimise
+    outputs, optimise = small_job(tmp_path), solve.optimise
 
     def tilted(*args, **kwargs):
         found = optimise(*args, **kwargs)
         return replace(found, levels=found.levels + 0.02 * found.stations)
 
-    monkeypatch.setattr(pipeline, "optimise", tilted)
+    monkeypatch.setattr(solve, "optimise", tilted)
     status, printed = gradeline("run", tmp_path)
     assert (status, "failed its audit" in printed) == (1, True)
     assert [path.name for path in outputs.iterdir()] == ["PROBLEM.txt"]

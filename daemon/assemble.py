@@ -1,0 +1,88 @@
+"""Sets the solver's brief, and makes its solution into what is written."""
+
+from collections.abc import Callable, Iterator
+
+from gradeline.daemon import doubts, no_profile
+from gradeline.daemon.brief_earthwork import Laid
+from gradeline.daemon.brief_rules import rules_of
+from gradeline.daemon.brief_soils import market_of, price_doubts
+from gradeline.daemon.jobs import Work
+from gradeline.formats.design import Design, Input
+from gradeline.formats.problem import Problem
+from gradeline.formats.text import plain
+from gradeline.formats.wording import Wording
+from gradeline.solver.appraisal import Appraisal, appraise
+from gradeline.solver.earthwork.market import Market
+from gradeline.solver.earthwork.sections import Earthwork
+from gradeline.solver.solve import Brief, Solution
+
+
+def brief_of(work: Work, earthwork: Earthwork) -> Brief:
+    alignment, market = work.alignment, market_of(work, earthwork)
+    return Brief(
+        earthwork,
+        rules_of(work.settings, alignment, earthwork),
+        market if work.settings["objective"] == "cost" else None,
+        alignment.profile,
+        grain=alignment.stationing.unit.metres / 100,
+    )
+
+
+def assemble(work: Work, laid: Laid, brief: Brief, solution: Solution, closer: Callable[[], Laid]) -> Design:
+    """Audits the profile, and raises a Problem if it fails. `closer` lays the sections at half the step."""
+    alignment, earthwork, rules = work.alignment, brief.earthwork, brief.rules
+    market = brief.market or market_of(work, earthwork)
+    ours = appraise(solution.profile, earthwork, rules, market)
+    if ours.broken:
+        raise no_profile.failed_audit(ours.broken, Wording(alignment.stationing))
+    theirs = appraise(alignment.profile, earthwork, rules, market) if alignment.profile else None
+    sources = dict.fromkeys([work.source, *laid.sources])
+    return Design(
+        alignment=alignment,
+        earthwork=earthwork,
+        rules=rules,
+        objective="cost" if brief.market else "volume",
+        market=market,
+        ours=ours,
+        theirs=theirs,
+        ground=laid.ground,
+        inputs=(*(Input(plain(source.path.name), source.sha256) for source in sources), *work.settings_files),
+        settings=work.settings.listing(_library_entries(earthwork, market)),
+        warnings=tuple(_warnings(work, laid, market, ours, theirs)) + tuple(_sampling(work, ours, closer)),
+        drawing=work.settings.table("drawing"),
+        scenario=work.settings.scenario,
+    )
+
+
+def _library_entries(earthwork: Earthwork, market: Market | None) -> set[str]:
+    names = [f"soil.{soil.name}" for soil in (*earthwork.soils, *(market.sources if market else ()))]
+    for section in earthwork.sections:
+        names += [f"cut_section.{one.name}" for one in section.cuts] + [
+            f"fill_section.{one.name}" for one in section.fills
+        ]
+    return {name.casefold() for name in names}
+
+
+def _warnings(
+    work: Work, laid: Laid, market: Market | None, ours: Appraisal, theirs: Appraisal | None
+) -> Iterator[str]:
+    words = Wording(work.alignment.stationing)
+    yield from doubts.settings_doubts(work, priced=market is not None)
+    yield from price_doubts(work.settings, market)
+    for source in dict.fromkeys([work.source, *laid.sources]):
+        yield from (f"{plain(source.path.name)}: {warning}" for warning in source.contents.warnings)
+    yield from (*work.alignment.warnings, *laid.warnings, *doubts.earthwork_doubts(laid.earthwork, ours, words))
+    if theirs:
+        yield from doubts.earthwork_doubts(laid.earthwork, theirs, words, "The input profile's")
+
+
+def _sampling(work: Work, ours: Appraisal, closer: Callable[[], Laid]) -> Iterator[str]:
+    if work.table:
+        return
+    try:
+        earthwork = closer().earthwork
+    except Problem as problem:
+        yield f"The volumes could not be checked with sections twice as close. {problem.cause}"
+    else:
+        found = earthwork.measure(ours.profile.level_at(earthwork.stations))
+        yield from doubts.sampling_doubts(ours.quantities, found, Wording(work.alignment.stationing))

@@ -1,0 +1,5 @@
+"""The settings under [drawing]."""
+
+from gradeline.daemon.values import Key
+
+DRAWING_KEYS: dict[str, Key] = {}
