@@ -7,7 +7,7 @@ import numpy as np
 import piqp
 from scipy import sparse
 
-from gradeline.solver.compiled import Floats, Ints, kernel
+from gradeline.solver.compiled import Flags, Floats, Ints, kernel
 
 Terms = list[tuple[Ints, float | Floats]]  # each row is a sum of coefficient × unknown
 
@@ -24,6 +24,10 @@ class Entries(NamedTuple):
     rows: Ints
     columns: Ints
     values: Floats
+
+    def plus(self, other: "Entries") -> "Entries":
+        rows, columns = np.append(self.rows, other.rows), np.append(self.columns, other.columns)
+        return Entries(rows, columns, np.append(self.values, other.values))
 
 
 class Answer(NamedTuple):
@@ -73,7 +77,7 @@ def minimise(
     """`box` holds each unknown's least and greatest value, and `scale` its usual size."""
     limits, (low, high) = stacked(rows)
     given, sides = equations or (Entries(limits.rows[:0], limits.columns[:0], np.zeros(0)), np.zeros(0))
-    limits = Entries(*map(np.concatenate, zip(given, limits._replace(rows=limits.rows + len(sides)), strict=True)))
+    limits = given.plus(limits._replace(rows=limits.rows + len(sides)))
     low, high = np.append(sides, low), np.append(sides, high)
     free, equal = box[1] - box[0] > 1e-12 * scale, high - low < 1e-12
     unequal, column, diagonal = (
@@ -82,7 +86,7 @@ def minimise(
         np.arange(len(scale)),
     )
 
-    def part(entries: Entries, wanted: np.ndarray) -> sparse.csc_matrix:
+    def part(entries: Entries, wanted: Flags) -> sparse.csc_matrix:
         kept = wanted[entries.rows] & free[entries.columns]
         at, values = entries.columns[kept], entries.values[kept]
         return matrix(
@@ -91,7 +95,7 @@ def minimise(
         )
 
     hessian = hessian._replace(values=hessian.values * scale[hessian.rows])
-    hessian = Entries(*map(np.concatenate, zip(hessian, (diagonal, diagonal, 1e-6 / scale), strict=True)))
+    hessian = hessian.plus(Entries(diagonal, diagonal, 1e-6 / scale))
     least, most = np.ascontiguousarray((box / scale)[:, free])
     solver = piqp.SparseSolver()
     solver.settings.eps_abs = solver.settings.eps_duality_gap_abs = tolerance
