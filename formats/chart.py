@@ -1,88 +1,167 @@
-"""The profile as strips for the report to draw, in SVG coordinates."""
+"""The report's still pictures, in SVG coordinates: the profile in strips, and the mass-haul diagram."""
 
 import math
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from gradeline.formats.design import Design
-from gradeline.formats.outline import multiples, outline, round_step
-from gradeline.formats.wording import Wording, percent
+from gradeline.formats.features import Feature, features, words_for
+from gradeline.formats.lettering import shortened, width
+from gradeline.formats.mass_haul import mass_haul
+from gradeline.formats.outline import formation, multiples, outline, round_stations, round_step, with_crossings
 from gradeline.solver.compiled import Floats
 
-LEFT, RIGHT, TOP, BOTTOM = 56, 974, 12, 222
-_ELEMENTS = 24  # on a strip, so that their grades can be read
+LEFT, RIGHT, TOP, BOTTOM = 64, 974, 12, 222
+_ELEMENTS = 20  # on a strip, so that their grades can be read
 _MOST_STRIPS = 40
+_LETTER = 7.6  # the height of capitals
+_POINTS = 2000  # of a line on one strip; more cannot be seen
+
+Labels = list[tuple[float, str]]
+
+
+class Lines(NamedTuple):
+    """Levels at common stations, close enough to draw curves with."""
+
+    stations: Floats
+    ground: Floats
+    design: Floats
+    formation: Floats  # on a structure, the ground: no earthwork shows there
+    theirs: Floats  # ours, where the input has none
+
+
+@dataclass(frozen=True)
+class Axes:
+    start: float
+    end: float
+    low: float
+    high: float
+
+    def x(self, station: float) -> float:
+        return round(LEFT + float((station - self.start) / (self.end - self.start)) * (RIGHT - LEFT), 1)
+
+    def y(self, value: float) -> float:
+        return round(BOTTOM - float((value - self.low) / (self.high - self.low)) * (BOTTOM - TOP), 1)
+
+    def points(self, stations: Floats, values: Floats) -> str:
+        kept = np.linspace(0, len(stations) - 1, min(len(stations), _POINTS)).round().astype(int)
+        x = LEFT + (stations[kept] - self.start) / (self.end - self.start) * (RIGHT - LEFT)
+        y = BOTTOM - (values[kept] - self.low) / (self.high - self.low) * (BOTTOM - TOP)
+        return "%.1f,%.1f " * len(x) % tuple(np.column_stack((x, y)).ravel().tolist())
+
+    def rungs(self, unit: float) -> Labels:
+        values = multiples(self.low / unit, self.high / unit, round_step((self.high - self.low) / unit / 7))
+        return [(self.y(value * unit), f"{value:z,.10g}") for value in values.tolist()]
+
+    def stations(self, design: Design) -> Labels:
+        words = words_for(design)
+        marks = round_stations(design.alignment, round_step((self.end - self.start) / words.metres / 14) * words.metres)
+        marks = marks[(marks >= self.start) & (marks <= self.end)]
+        clear = np.diff(marks, append=np.inf) > (self.end - self.start) / 20  # an equation can bring two together
+        return [(self.x(mark), words.station(mark)) for mark in marks[clear].tolist()]
 
 
 @dataclass(frozen=True)
 class Strip:
     caption: str
-    ground: str
-    design: str
-    theirs: str
-    cut: str
-    fill: str
-    levels: list[tuple[float, str]]  # y, label
-    stations: list[tuple[float, str]]  # x, label
+    rungs: Labels
+    stations: Labels
+    areas: dict[str, str]  # points, by style
+    lines: dict[str, str]
     pvis: list[tuple[float, float]]
-    grades: list[tuple[float, str]]
-    controls: list[tuple[float, float, int, str]]  # x, y, 1 for a least level or -1 for a greatest, name
+    grades: Labels
+    marks: list[tuple[str, str, float, float, str]]  # style, path, and the name's x, y and text
 
 
-def strips(design: Design) -> list[Strip]:
-    alignment = design.alignment
-    count = min(math.ceil(len(design.ours.profile.lengths) / _ELEMENTS), _MOST_STRIPS)
-    edges = np.linspace(alignment.start, alignment.end, count + 1)
-    lines = [(design.earthwork.stations, design.earthwork.ground.centre)]
-    lines += [outline(one.profile, alignment.start, alignment.end) for one in (design.ours, design.theirs) if one]
-    stations = np.unique(np.concatenate([edges, *(line[0] for line in lines)]))
-    table = np.array([stations, *(np.interp(stations, *line) for line in lines)])
-    parts = [table[:, (stations >= a) & (stations <= b)] for a, b in pairwise(edges)]
-    relief = max(1.25 * float(np.ptp(part[1:])) for part in parts) + 1  # one vertical scale for all
-    return [_strip(design, part, relief) for part in parts]
+@dataclass(frozen=True)
+class Haul:
+    rungs: Labels
+    stations: Labels
+    zero: float
+    curves: list[str]
+    barriers: list[float]
 
 
-def _strip(design: Design, table: Floats, relief: float) -> Strip:
-    words, profile = Wording(design.alignment.stationing), design.ours.profile
-    metres = design.alignment.stationing.unit.metres
-    stations, ground, line = table[:3]
-    start, end, low = stations[0], stations[-1], (table[1:].min() + table[1:].max() - relief) / 2
-    across, up = (RIGHT - LEFT) / (end - start), (BOTTOM - TOP) / relief
-
-    def x(station: float) -> float:
-        return round(float(LEFT + (station - start) * across), 1)
-
-    def y(level: float) -> float:
-        return round(float(BOTTOM - (level - low) * up), 1)
-
-    def points(levels: Floats, way: int = 1) -> str:
-        return " ".join(f"{x(s)},{y(z)}" for s, z in zip(stations[::way], levels[::way], strict=True))
-
-    edges = np.clip(profile.stations, start, end)
-    rungs = multiples(low, low + relief, round_step(relief / metres / 6) * metres)
-    return Strip(
-        caption=f"{words.station(start, 0)} to {words.station(end, 0)}, heights drawn {up / across:.0f}:1",
-        ground=points(ground),
-        design=points(line),
-        theirs=points(table[3]) if design.theirs else "",
-        cut=f"{points(np.maximum(ground, line))} {points(line, -1)}",
-        fill=f"{points(np.minimum(ground, line))} {points(line, -1)}",
-        levels=[(y(level), f"{level / metres:g}") for level in rungs],
-        stations=[
-            (x(s), words.station(s)) for s in multiples(start, end, round_step((end - start) / metres / 14) * metres)
-        ],
-        pvis=[(x(pvi.station), y(pvi.elevation)) for pvi in design.ours.pvis if start <= pvi.station <= end],
-        grades=[
-            (x((a + b) / 2), percent(grade, 2)[:-1])
-            for (a, b), grade in zip(pairwise(edges), profile.grades, strict=True)
-            if (b - a) * across > 24
-        ],
-        controls=[
-            (x(control.station), y(level), way, "" if way > 0 and control.high < math.inf else control.name)
-            for control in design.rules.controls
-            for level, way in ((control.low, 1), (control.high, -1))
-            if start < control.station < end and low < level < low + relief
-        ],
+def lines_of(design: Design) -> Lines:
+    start, end, earthwork = design.alignment.start, design.alignment.end, design.earthwork
+    profiles = [one.profile for one in (design.ours, design.theirs or design.ours)]
+    ends = np.clip(np.add.outer(np.ravel(earthwork.bridges), (-1e-3, 1e-3)).ravel(), start, end)
+    stations = np.unique(
+        np.concatenate([earthwork.stations, ends, *(outline(p, start, end, 0.005)[0] for p in profiles)])
     )
+    centre = earthwork.stations, earthwork.ground.centre
+    stations = with_crossings(stations, np.interp(stations, *centre) - formation(design, stations))
+    ground, under = np.interp(stations, *centre), formation(design, stations)
+    for a, b in earthwork.bridges:
+        under = np.where((a <= stations) & (stations <= b), ground, under)
+    return Lines(stations, ground, profiles[0].level_at(stations), under, profiles[1].level_at(stations))
+
+
+def strips(design: Design, lines: Lines) -> list[Strip]:
+    count = min(math.ceil(len(design.ours.profile.lengths) / _ELEMENTS), _MOST_STRIPS)
+    parts = []
+    for a, b in pairwise(np.linspace(design.alignment.start, design.alignment.end, count + 1)):
+        stations = np.concatenate(([a], lines.stations[(lines.stations > a) & (lines.stations < b)], [b]))
+        parts.append(Lines(*(np.interp(stations, lines.stations, line) for line in lines)))
+    relief = max(1.3 * float(np.ptp(part[1:])) for part in parts) + 1  # one vertical scale for all
+    found = features(design)
+    return [_strip(design, part, relief, found) for part in parts]
+
+
+def _strip(design: Design, part: Lines, relief: float, found: list[Feature]) -> Strip:
+    words, profile, stations = words_for(design), design.ours.profile, part.stations
+    start, end, low = stations[0], stations[-1], float(np.min(part[1:]) + np.max(part[1:]) - 0.9 * relief) / 2
+    axes, edges = Axes(start, end, low, low + relief), np.clip(profile.stations, start, end).tolist()
+    ratio = (BOTTOM - TOP) / relief * (end - start) / (RIGHT - LEFT)
+    back = axes.points(stations[::-1], part.formation[::-1])
+    drawn = {"ground": part.ground, **({"theirs": part.theirs} if design.theirs else {}), "design": part.design}
+    return Strip(
+        caption=f"{words.station(start, 0)} to {words.station(end, 0)}. Levels in {words.unit}, drawn {ratio:.0f}:1.",
+        rungs=axes.rungs(words.metres),
+        stations=axes.stations(design),
+        areas={
+            style: axes.points(stations, pick(part.ground, part.formation)) + back
+            for style, pick in (("cut", np.maximum), ("fill", np.minimum))
+        },
+        lines={style: axes.points(stations, levels) for style, levels in drawn.items()},
+        pvis=[(axes.x(pvi.station), axes.y(pvi.elevation)) for pvi in profile.pvis if start <= pvi.station <= end],
+        grades=[
+            (axes.x((a + b) / 2), f"{1000 * grade:z.1f}" if words.permille else f"{100 * grade:z.2f}")
+            for (a, b), grade in zip(pairwise(edges), profile.grades.tolist(), strict=True)
+            if (b - a) / (end - start) * (RIGHT - LEFT) > 24
+        ],
+        marks=_marks(axes, part, [one for one in found if one.end >= start and one.start <= end]),
+    )
+
+
+def _marks(axes: Axes, part: Lines, found: list[Feature]) -> list[tuple[str, str, float, float, str]]:
+    """A leader from the line up to each name. Names take the first row that has room."""
+    marks, taken = [], [-math.inf] * 4
+    for one in found:
+        ends = np.clip([one.start, one.middle, one.end], axes.start, axes.end)
+        (a, x, b), (ya, y, yb) = map(axes.x, ends), map(axes.y, np.interp(ends, part.stations, part.design))
+        name = shortened(one.name, 18)
+        half = width(name) * _LETTER / 2
+        middle = min(max(x, LEFT + half), RIGHT - half)
+        row = next((k for k, right in enumerate(taken) if right < middle - half), None)
+        if row is not None:
+            taken[row] = middle + half + 6
+        top = TOP + 11.0 * (row or 0)
+        path = f"M{x},{y}V{top + 3}" + (f"M{a},{ya - 3}L{b},{yb - 3}v6L{a},{ya + 3}z" if b > a else "")
+        for level, way in ((one.low, 7), (one.high, -7)):
+            path += f"M{x},{axes.y(level)}l-4,{way}h8z" if level is not None and axes.low < level < axes.high else ""
+        marks.append((one.layer.lower(), path, round(middle, 1), top, "" if row is None else name))
+    return marks
+
+
+def haul(design: Design) -> Haul:
+    stretches = mass_haul(design)
+    ordinates = np.concatenate([one.ordinates for one in stretches])
+    room = 0.06 * float(np.ptp(ordinates)) + 1
+    axes = Axes(design.alignment.start, design.alignment.end, ordinates.min() - room, ordinates.max() + room)
+    curves = [axes.points(*one) + f"{axes.x(one.stations[-1])},{axes.y(0)}" for one in stretches]
+    barriers = [axes.x(one.stations[0]) for one in stretches[1:]]
+    return Haul(axes.rungs(words_for(design).bulk[1]), axes.stations(design), axes.y(0), curves, barriers)

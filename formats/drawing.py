@@ -1,62 +1,85 @@
-"""A DXF drawing whose text stays text and whose bytes repeat."""
+"""A DXF file whose bytes repeat. ezdxf makes its tables and layouts, and each Space's entities are set into them."""
 
 import io
-from collections.abc import Iterable, Mapping
+import itertools
+import re
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, NamedTuple
 
-import ezdxf
-import numpy as np
-from ezdxf import zoom
-from ezdxf.enums import InsertUnits, TextEntityAlignment
-from ezdxf.filemanagement import new
-
-from gradeline.formats.text import plain
+from gradeline.formats.space import STYLE, Box, Space
 from gradeline.formats.units import Unit
-from gradeline.solver.compiled import Floats
 
-Point = tuple[float, float]
+if TYPE_CHECKING:
+    from ezdxf.layouts.layout import Layout
 
-# No clock and no random ids in the file.
-ezdxf.options.write_fixed_meta_data_for_testing = True  # type: ignore[attr-defined]
+_FIRST_HANDLE = 0x100000  # above all that ezdxf gives out
+_MARKER = re.compile(r"  0\nPOINT\n  5\n(\w+)\n(?:(?!  0\n).*\n.*\n)*")
+_DASHES = {"DASHED": (3, -1.5), "CENTER": (8, -1.5, 1.5, -1.5)}  # millimetres on paper
+_LOCKED = 0x4000  # a viewport's flag: zooming in it cannot change the stated scale
+
+
+class Pen(NamedTuple):
+    colour: int  # by number
+    weight: int = 18  # hundredths of a millimetre
+    dashes: str = "Continuous"
+    rgb: str = ""  # a true colour, which a monochrome plot style does not turn black
 
 
 class Drawing:
-    def __init__(self, unit: Unit, layers: Mapping[str, int], text_height: float) -> None:
-        """`layers` gives each layer's colour number."""
-        self.text_height = text_height
-        self._document = new("R2010", units=InsertUnits.Feet if unit.imperial else InsertUnits.Meters)
-        self._document.styles.add("Gradeline", font="arial.ttf")
-        self._space = self._document.modelspace()
-        for name, colour in layers.items():
-            self._document.layers.add(name, color=colour)
+    def __init__(self, unit: Unit, scale: float, layers: Mapping[str, Pen]) -> None:
+        import ezdxf  # slow to import, and only a job that has changed needs it
+        from ezdxf.filemanagement import new
 
-    def line(self, layer: str, start: Point, end: Point) -> None:
-        self._space.add_line(start, end, dxfattribs={"layer": layer})
+        # No clock and no random ids in the file.
+        ezdxf.options.write_fixed_meta_data_for_testing = True  # type: ignore[attr-defined]
+        # Survey feet are given as feet: this version of DXF has no code for them.
+        self._document = document = new("R2010", units=2 if unit.imperial else 6)
+        self._handles, self._sheets = itertools.count(_FIRST_HANDLE), 0
+        self._spaces: dict[str, Space] = {}
+        mm = scale / 1000 / unit.metres
+        document.styles.add(STYLE, font="arial.ttf")
+        document.header["$PSLTSCALE"], document.header["$MEASUREMENT"] = 0, int(not unit.imperial)
+        for name, dashes in _DASHES.items():
+            document.linetypes.add(name, [mm * length for length in (sum(map(abs, dashes)), *dashes)])
+        for name, pen in layers.items():
+            rgb = int(pen.rgb[1:], 16) if pen.rgb else None
+            document.layers.add(name, color=pen.colour, true_color=rgb, linetype=pen.dashes, lineweight=pen.weight)
+        document.layers.add("VIEWPORTS", plot=False)
+        self.model = self._space(document.modelspace(), mm)
 
-    def polyline(self, layer: str, x: Iterable[float] | Floats, y: Iterable[float] | Floats) -> None:
-        points = np.column_stack((list(x), list(y)))
-        # Setting the array at once is a thousand times faster than passing the points in.
-        self._space.add_lwpolyline([], dxfattribs={"layer": layer}).lwpoints.set(np.pad(points, ((0, 0), (0, 3))))
+    def _space(self, layout: "Layout", mm: float) -> Space:
+        space = Space(layout.layout_key, self._handles, mm, paper=layout.is_any_paperspace)
+        self._spaces[layout.add_point((0, 0)).dxf.handle] = space
+        return space
 
-    def text(
-        self, layer: str, text: str, at: Point, align: str = "MIDDLE_CENTER", turn: float = 0, size: float = 1
-    ) -> None:
-        attributes = {"layer": layer, "style": "Gradeline", "rotation": turn}
-        entity = self._space.add_text(_literal(text), height=self.text_height * size, dxfattribs=attributes)
-        entity.set_placement(at, align=TextEntityAlignment[align])
+    def sheet(self, paper: str, size: tuple[float, float], views: list[tuple[Box, tuple[float, float]]]) -> Space:
+        """A new sheet, in millimetres. Each view is a window on it, and the model's point at that one's lower left."""
+        self._sheets += 1
+        layouts, name, mm = self._document.layouts, f"Sheet {self._sheets}", self.model.mm
+        if self._sheets == 1:
+            layouts.rename("Layout1", name)
+        else:
+            layouts.new(name)
+        layout = self._document.paperspace(name)
+        layout.page_setup(size, margins=(0, 0, 0, 0), units="mm")
+        layout.dxf_layout.dxf.paper_size = paper
+        layout.dxf_layout.dxf.layout_flags = 0  # dashes keep the length that they have in the model
+        for number, ((left, bottom, right, top), (x, y)) in enumerate(views, 2):
+            wide, high = right - left, top - bottom
+            middle = x + wide * mm / 2, y + high * mm / 2
+            port = layout.add_viewport((left + wide / 2, bottom + high / 2), (wide, high), middle, high * mm)
+            port.dxf.id, port.dxf.status, port.dxf.flags = number, number, port.dxf.flags | _LOCKED
+        return self._space(layout, 1)
 
-    def encode(self, low: Point, high: Point) -> bytes:
-        """The file, set to open on the window from `low` to `high`."""
-        document = self._document
-        self._space.reset_extents((*low, 0), (*high, 0))
-        zoom.window(self._space, low, high)
+    def encode(self, extents: Box) -> bytes:
+        """The file, set to open on all of the model."""
+        document, (left, bottom, right, top) = self._document, map(float, extents)
+        document.modelspace().reset_extents((left, bottom, 0), (right, top, 0))
+        height = 1.05 * max(top - bottom, (right - left) / 1.5)
+        document.set_modelspace_vport(height, ((left + right) / 2, (bottom + top) / 2)).dxf.aspect_ratio = 1.5
+        document.entitydb.handles.reset(f"{next(self._handles):X}")
         document.classes.add_required_classes(document.dxfversion)
         document.classes.classes = dict(sorted(document.classes.classes.items()))  # their order is a set's
         stream = io.StringIO()
         document.write(stream)
-        return document.encode(stream.getvalue())
-
-
-def _literal(text: str) -> str:
-    """CAD tools act on %% codes, %< fields, \\U+ escapes and ^ codes."""
-    text = plain(text)[:250].replace("^", "^ ").replace("\\", "\\U+005C")
-    return text.replace("%", "%%%") if "%%" in text or "%<" in text else text
+        return _MARKER.sub(lambda marker: str(self._spaces[marker[1]]), stream.getvalue()).encode()

@@ -6,8 +6,11 @@ import jinja2
 
 from gradeline.formats import chart
 from gradeline.formats.design import Design
-from gradeline.formats.wording import Wording, percent
-from gradeline.solver.earthwork.soils import FILL_CLASSES
+from gradeline.formats.features import words_for
+from gradeline.formats.html_table import html_table
+from gradeline.formats.schedules import schedules
+from gradeline.formats.sheets import TITLE_FIELDS, title_of
+from gradeline.formats.viewer import viewer_data
 
 
 @cache
@@ -19,14 +22,21 @@ def _template() -> jinja2.Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"percent": percent, "money": "{:,.0f}".format}
+    environment.filters |= {"money": "{:,.0f}".format, "html_table": html_table}
     return environment.get_template("report.html.j2")
 
 
 def write_report(design: Design) -> bytes:
-    words = Wording(design.alignment.stationing)
-    return (
-        _template()
-        .render(design=design, words=words, chart=chart, strips=chart.strips(design), classes=FILL_CLASSES)
-        .encode()
+    lines = chart.lines_of(design)
+    page = _template().render(
+        design=design,
+        title=title_of(design),
+        fields={heading: design.drawing[key] for key, heading in TITLE_FIELDS.items() if design.drawing.get(key)},
+        words=words_for(design),
+        tables=schedules(design),
+        chart=chart,
+        strips=chart.strips(design, lines),
+        haul=chart.haul(design),
+        viewer=viewer_data(design, lines),
     )
+    return page.encode()

@@ -14,6 +14,7 @@ def write_result(design: Design) -> bytes:
     result = {
         "format": FORMAT,
         "alignment": design.alignment.name,
+        "scenario": design.scenario or None,
         "objective": design.objective,
         **_totals(design.ours),
         "lower_bound": None,

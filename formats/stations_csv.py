@@ -29,6 +29,7 @@ def write_stations(design: Design) -> bytes:
         columns |= {f"cut_area_{s.name}_{unit}2": found.areas[:, k] / metres**2 for k, s in enumerate(earthwork.soils)}
     rows = np.round(np.column_stack(list(columns.values())), 4) + 0.0
     stream = io.StringIO()
-    csv.writer(stream).writerows([list(columns), *([f"{value:.4f}" for value in row] for row in rows.tolist())])
+    csv.writer(stream).writerow(columns)
+    stream.write((",".join(["%.4f"] * len(columns)) + "\r\n") * len(rows) % tuple(rows.ravel().tolist()))
     # Excel needs the mark to read other letters as UTF-8.
     return stream.getvalue().encode("ascii" if stream.getvalue().isascii() else "utf-8-sig")

@@ -20,6 +20,7 @@ def listed(items: list[str]) -> str:
 @dataclass(frozen=True)
 class Wording:
     stationing: Stationing
+    permille: bool = False
 
     @property
     def unit(self) -> str:
@@ -28,6 +29,11 @@ class Wording:
     @property
     def metres(self) -> float:
         return self.stationing.unit.metres
+
+    @property
+    def bulk(self) -> tuple[str, float]:
+        """The unit of earthwork volumes, and the cubic metres in it. A job in feet is measured in cubic yards."""
+        return ("yd³", (3 * self.metres) ** 3) if self.stationing.unit.imperial else (f"{self.unit}³", self.metres**3)
 
     def number(self, metric: float, decimals: int = 3, power: int = 1) -> str:
         """A length, or with `power` an area or a volume."""
@@ -40,14 +46,21 @@ class Wording:
         return f"{self.number(metres, decimals)} {self.unit}"
 
     def volume(self, cubic_metres: float) -> str:
-        return f"{self.number(cubic_metres, 0, 3)} {self.unit}³"
+        symbol, size = self.bulk
+        return f"{round(cubic_metres / size, 0) + 0.0:,.0f} {symbol}"
+
+    def area(self, square_metres: float) -> str:
+        return f"{self.number(square_metres, 2, 2)} {self.unit}²"
+
+    def grade(self, grade: float) -> str:
+        return f"{round(1000 * grade, 2) + 0.0:.2f}‰" if self.permille else percent(grade)
 
     def station(self, station: float, decimals: int = 3) -> str:
         return self.stationing.label(station, decimals)
 
     def quantity(self, check: Check, value: float) -> str:
         if check.kind == "grade":
-            return percent(value)
+            return self.grade(value)
         return self.level(value) if check.kind == "level" else self.length(value, 0 if check.kind == "radius" else 3)
 
     def breach(self, check: Check) -> str:

@@ -4,16 +4,22 @@ from collections.abc import Callable
 
 from gradeline.formats.design import Design
 from gradeline.formats.landxml.write import write_landxml
+from gradeline.formats.plan_dxf import write_plan_dxf
 from gradeline.formats.profile_dxf import write_profile_dxf
+from gradeline.formats.quantities_xlsx import write_workbook
 from gradeline.formats.report import write_report
 from gradeline.formats.result_json import write_result
+from gradeline.formats.sections_dxf import write_sections_dxf
 from gradeline.formats.stations_csv import write_stations
 
 # In the order of publishing. result.json is last, so a program that sees a new one finds the others in place.
 WRITERS: dict[str, Callable[[Design], bytes]] = {
     "profile.dxf": write_profile_dxf,
+    "sections.dxf": write_sections_dxf,
+    "plan.dxf": write_plan_dxf,
     "profile.xml": write_landxml,
     "stations.csv": write_stations,
+    "quantities.xlsx": write_workbook,
     "report.html": write_report,
     "result.json": write_result,
 }
