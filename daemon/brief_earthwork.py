@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from gradeline.daemon.brief_soils import Soils, borehole_source, boreholes, by_station, columns_at
+from gradeline.daemon.cache.stages import stage
 from gradeline.daemon.files import Source
 from gradeline.daemon.jobs import Work
 from gradeline.daemon.pairing import Site, Surface, named_surface, site_of
@@ -55,7 +56,7 @@ def lay_earthwork(work: Work, step: float) -> Laid:
     site = site_of(work, step, reach, [surface.terrain for _, surface in surfaces])
 
     stations, plan = site.ground.stations, alignment.plan
-    cut = [cut_stratum(soil, surface.terrain, plan, site.ground, reach) for soil, surface in surfaces if plan]
+    cut = [stage("sections", cut_stratum, soil, s.terrain, plan, site.ground, reach) for soil, s in surfaces if plan]
     thickness = np.array(by_station(stations, zones, "topsoil", settings["strata.topsoil"] or 0.0), dtype=np.float64)
     strata = lay_strata(site.ground, columns_at(stations, holes, zones, soils), thickness, cut)
     sections, which = _sections(stations, zones, settings, soils)

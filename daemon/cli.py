@@ -7,8 +7,19 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 
+from gradeline.daemon.homes import state_home
 from gradeline.formats.problem import Problem
 from gradeline.formats.text import plain
+
+
+class UsageProblem(Problem):
+    """The command names what is not there, so it ends with status 2."""
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError("give a whole number")
+    return int(text)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -20,21 +31,37 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"gradeline {version('gradeline')}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
-    def command(name: str, summary: str, folder: bool = True) -> argparse.ArgumentParser:
+    def command(name: str, summary: str, folder: bool = True, number: bool = False) -> argparse.ArgumentParser:
         one = commands.add_parser(name, help=summary, description=summary)
+        if number:
+            one.add_argument("number", metavar="NUMBER", type=_count, help="as gradeline history lists it")
         if folder:
             one.add_argument(
                 "path", metavar="DIR", nargs="?", default=".", help="the project folder (default: this one)"
             )
         return one
 
-    command("run", "bring every job up to date, and exit")
-    command("watch", "the same, then again at each save")
+    run = command("run", "bring every job up to date, and exit")
+    watch = command("watch", "the same, then again at each save")
+    watch.add_argument("--quiet", action="store_true", help="write to the log only")
+    start = command("start", "watch in the background")
+    command("stop", "stop watching")
+    status = command("status", "show what each job is doing")
+    status.add_argument("--follow", action="store_true", help="keep showing it")
+    autostart = command("autostart", "print what makes the system start the daemon after a reboot")
+    autostart.add_argument("--system", choices=("windows", "launchd", "systemd"), help="default: this machine's")
+    for one in (run, watch, start, autostart):
+        one.add_argument("--workers", type=_count, metavar="N", help="jobs at once (default: one for each core)")
+    history = command("history", "list each job's last profiles, and what each save changed")
+    recover = command("recover", "write an earlier profile into a folder beside the outputs", number=True)
+    for one in (history, recover):
+        one.add_argument("--job", metavar="NAME", help="an alignment, a file, or FILE/ALIGNMENT")
     init = command("init", "write a commented gradeline.toml")
     init.add_argument("--sample", action="store_true", help="write the sample workspace")
     inspect = command("inspect", "show what was understood in a file, and what was left out", folder=False)
     inspect.add_argument("path", metavar="FILE")
-    inspect.add_argument("--json", action="store_true", help="for programs, in metres")
+    for one in (status, history, inspect):
+        one.add_argument("--json", action="store_true", help="for programs, in metres")
     presets = command("presets", "list the presets, or print one to copy into a gradeline.toml", folder=False)
     presets.add_argument("name", metavar="NAME", nargs="?", type=str.lower, help='a preset, or "library"')
     presets.set_defaults(path=".")
@@ -48,7 +75,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = _parser()
     arguments = parser.parse_args(argv)
     path = Path(arguments.path).absolute()
-    if arguments.command in ("run", "watch") and not path.is_dir():
+    # A daemon outlasts its folder's drive, and at a reboot may start before it.
+    may_be_away = arguments.command in ("stop", "status") or getattr(arguments, "quiet", False)
+    watched = may_be_away and not path.exists() and state_home(path.resolve()).is_dir()
+    if arguments.command not in ("init", "inspect", "presets") and not (path.is_dir() or watched):
         parser.error(f"{plain(arguments.path)} is not a folder. Give the folder that holds the inputs.")
     try:
         return _dispatch(arguments, path.parent.resolve() / path.name if path.is_file() else path.resolve())
@@ -56,7 +86,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 130
     except Exception as error:
         print(plain(str(Problem.of(error))), file=sys.stderr)
-        return 1
+        return 2 if isinstance(error, UsageProblem) else 1
 
 
 def _dispatch(arguments: argparse.Namespace, path: Path) -> int:
@@ -72,6 +102,28 @@ def _dispatch(arguments: argparse.Namespace, path: Path) -> int:
         from gradeline.daemon.inspecting import inspect
 
         return inspect(path, arguments.json)
+    if arguments.command == "status":
+        from gradeline.daemon.status import status
+
+        return status(path, arguments.follow, arguments.json)
+    if arguments.command in ("start", "stop"):
+        from gradeline.daemon.service.control import start, stop
+
+        return start(path, arguments.workers) if arguments.command == "start" else stop(path)
+    if arguments.command == "autostart":
+        from gradeline.daemon.service.autostart import autostart
+
+        return autostart(path, arguments.system, arguments.workers)
+    if arguments.command == "history":
+        from gradeline.daemon.recovering import history
+
+        return history(path, arguments.job, arguments.json)
+    if arguments.command == "recover":
+        from gradeline.daemon.recovering import recover
+
+        return recover(path, arguments.job, arguments.number)
     from gradeline.daemon.running import run, watch
 
-    return run(path) if arguments.command == "run" else watch(path)
+    return (
+        run(path, arguments.workers) if arguments.command == "run" else watch(path, arguments.workers, arguments.quiet)
+    )

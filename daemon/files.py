@@ -1,64 +1,19 @@
-"""Finds a workspace's files, and reads each once for as long as it stays the same."""
+"""Reads each input once for as long as it stays the same."""
 
 import hashlib
-import os
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from gradeline.daemon.cache.stages import announce, recalled
+from gradeline.daemon.scanning import Scan, Stamp
 from gradeline.formats.limits import FILE_BYTES
 from gradeline.formats.model import Contents, Options
 from gradeline.formats.problem import Problem
-from gradeline.formats.read import READERS, read
+from gradeline.formats.read import read
 from gradeline.formats.text import plain
 from gradeline.formats.units import Unit
 
-SETTINGS = "gradeline.toml"
-OUTPUTS = ".gradeline"  # the ending of an output folder
-
-Stamp = tuple[int, int, int, int]
-Scan = dict[Path, Stamp]
-
-
-def scan(root: Path) -> Scan:
-    """The inputs below `root`, and the settings files that bear on them, those of the folders above included."""
-    found: Scan = {}
-    for path in (*settings_above(root), *_walk(root)):
-        try:
-            stat = path.stat()
-        except OSError:
-            continue  # gone since it was listed, or a link to nothing
-        if path.is_file():
-            found[path] = (stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns, stat.st_ino)
-    return found
-
-
-def is_settings(path: Path) -> bool:
-    return path.name.lower() == SETTINGS
-
-
-def settings_above(path: Path) -> list[Path]:
-    found = (folder / name for folder in path.parents for name in _listing(folder) if name.lower() == SETTINGS)
-    return [file for file in found if os.path.isfile(file)]  # noqa: PTH113  Path.is_file raises where it may not look.
-
-
-def output_folder(path: Path) -> Path:
-    return path.with_name(path.name + OUTPUTS)
-
-
-def _listing(folder: Path) -> list[str]:
-    try:
-        return [path.name for path in folder.iterdir()]
-    except OSError:
-        return [SETTINGS]  # A folder may let us open a file in it but not list it.
-
-
-def _walk(root: Path) -> Iterator[Path]:
-    for folder, folders, names in os.walk(root):
-        folders[:] = sorted(name for name in folders if not (name.startswith(".") or name.lower().endswith(OUTPUTS)))
-        for path in (Path(folder, name) for name in sorted(names) if not name.startswith((".", "~"))):
-            if is_settings(path) or path.suffix.lower() in READERS:
-                yield path
+CANNOT_READ = "It cannot be read"
 
 
 def read_bytes(path: Path) -> bytes:
@@ -66,7 +21,7 @@ def read_bytes(path: Path) -> bytes:
         FILE_BYTES.check(path.stat().st_size)
         return path.read_bytes()
     except OSError as error:
-        cause = f"It cannot be read ({error.strerror})."
+        cause = f"{CANNOT_READ} ({error.strerror})."
         raise Problem(cause, "Check that it is there, that no program locks it, and that you may read it.") from None
 
 
@@ -75,7 +30,7 @@ class Source:
     """One input file as it was read."""
 
     path: Path
-    sha256: str
+    sha256: str  # empty if it could not be opened
     contents: Contents
     problem: Problem | None = None
 
@@ -86,31 +41,40 @@ class Source:
 
 @dataclass
 class Library:
-    _known: dict[Path, tuple[Stamp, tuple[Unit, Options], Source]] = field(default_factory=dict)
+    refused: dict[Path, Problem] = field(default_factory=dict)  # files that must not be tried
+    sources: dict[Path, Source] = field(default_factory=dict)
+    _read_as: dict[Path, tuple[Stamp, tuple[Unit, Options]]] = field(default_factory=dict)
 
     def get(self, path: Path, stamp: Stamp, unit: Unit, options: Options) -> Source:
-        old_stamp, old_way, old = self._known.get(path, (None, None, None))
-        way = unit, options
-        if old and (old_stamp, old_way) == (stamp, way):
-            return old
-        try:
-            data = read_bytes(path)
-        except Problem as problem:  # A lock may pass without the file changing, so this is not remembered.
-            return Source(path, "", Contents(), problem)
-        sha256 = hashlib.sha256(data).hexdigest()
-        source = old if old and (old.sha256, old_way) == (sha256, way) else _parse(path, sha256, data, *way)
-        self._known[path] = (stamp, way, source)
-        return source
-
-    def output_folders(self) -> set[Path]:
-        return set(map(output_folder, self._known))
+        (old_stamp, old_way), way = self._read_as.pop(path, (None, None)), (unit, options)
+        if (old_stamp, old_way) != (stamp, way) or path in self.refused:
+            self.sources[path] = self._read(path, self.sources.pop(path, None) if old_way == way else None, *way)
+        if self.sources[path].sha256:  # A lock may pass without the file changing.
+            self._read_as[path] = (stamp, way)
+        return self.sources[path]
 
     def keep_only(self, files: Scan) -> None:
-        self._known = {path: known for path, known in self._known.items() if path in files}
+        self.sources = {path: source for path, source in self.sources.items() if path in files}
+        self._read_as = {path: known for path, known in self._read_as.items() if path in files}
+
+    def _read(self, path: Path, old: Source | None, unit: Unit, options: Options) -> Source:
+        if path in self.refused:
+            return Source(path, "", Contents(), self.refused[path])
+        name = f"reading {path.name}"
+        announce(name)
+        try:
+            data = read_bytes(path)
+        except Problem as problem:
+            return Source(path, "", Contents(), replace(problem))
+        sha256 = hashlib.sha256(data).hexdigest()
+        if old and old.sha256 == sha256:
+            return old
+        try:
+            contents = recalled(name, (sha256, unit, options), lambda: _indexed(read(path.name, data, unit, options)))
+        except Exception as error:
+            return Source(path, sha256, Contents(), replace(Problem.of(error)))  # A copy holds no traceback.
+        return Source(path, sha256, contents)
 
 
-def _parse(path: Path, sha256: str, data: bytes, unit: Unit, options: Options) -> Source:
-    try:
-        return Source(path, sha256, read(path.name, data, unit, options))
-    except Exception as error:
-        return Source(path, sha256, Contents(), Problem.of(error))
+def _indexed(contents: Contents) -> Contents:
+    return replace(contents, surveys=[replace(s, terrain=s.terrain.indexed()) for s in contents.surveys])

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from gradeline.daemon.files import read_bytes, settings_above
+from gradeline.daemon.files import read_bytes
 from gradeline.daemon.jobs import settings_for
+from gradeline.daemon.scanning import settings_above
 from gradeline.formats.model import Contents, GroundTable
 from gradeline.formats.problem import Problem
 from gradeline.formats.read import read

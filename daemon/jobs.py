@@ -3,21 +3,21 @@
 import hashlib
 import os
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 from pathlib import Path
 
-from gradeline.daemon.files import Library, Scan, Source, is_settings, output_folder, read_bytes
+from gradeline.daemon.files import Library, Source, read_bytes
 from gradeline.daemon.names import folder_names
 from gradeline.daemon.owning import Owned, table_named_after, table_of
 from gradeline.daemon.reading import check_shared, options_of, stationed
-from gradeline.daemon.settings import Settings, combine
+from gradeline.daemon.scanning import Scan, is_settings, output_folder
+from gradeline.daemon.settings import Settings, combine, scenarios_in
 from gradeline.daemon.settings_file import SettingsFile, SettingsProblem, read_settings
-from gradeline.daemon.values import nearest
 from gradeline.formats.design import Input
 from gradeline.formats.model import Alignment, GroundTable, Options
 from gradeline.formats.problem import Problem
-from gradeline.formats.text import plain, same_name
+from gradeline.formats.text import plain
 from gradeline.formats.units import METRE, Unit
 
 
@@ -35,9 +35,13 @@ class Work:
     passed_over: tuple[Source, ...] = ()  # files that gave no ground, to be named if there is none
 
     @property
+    def sources(self) -> tuple[Source, ...]:
+        return self.source, *self.surveys, *filter(None, [self.table])
+
+    @property
     def fingerprint(self) -> tuple[object, ...]:
-        sources = (self.source, *self.surveys, *filter(None, [self.table]))
-        return self.alignment.name, *((source.path, source.sha256) for source in sources), *self.settings_files
+        names = self.alignment.name, self.settings.scenario, self.ground_table and self.ground_table.name
+        return *names, *((source.name, source.sha256) for source in self.sources), *self.settings_files
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +50,7 @@ class Job:
     name: str  # empty if the file could not be read far enough to tell
     outputs: Path
     work: Work | Problem
+    scenario: str = ""
 
 
 @dataclass
@@ -55,6 +60,7 @@ class FolderSettings:
     files: list[SettingsFile] = field(default_factory=list)
     inputs: list[Input] = field(default_factory=list)
     problem: Problem | None = None
+    scenario: str = ""
 
     @property
     def unit(self) -> Unit:
@@ -82,8 +88,8 @@ def settings_for(folder: Path, candidates: list[Path]) -> FolderSettings:
     return found
 
 
-def find_jobs(root: Path, files: Scan, library: Library) -> tuple[list[Job], list[Problem]]:
-    """The jobs, and the faults in settings that no job would report. Problems name files from the job's folder."""
+def find_jobs(files: Scan, library: Library) -> list[Job]:
+    """Problems name files from the job's folder."""
     library.keep_only(files)
     settings_files = [path for path in files if is_settings(path)]
     inputs = sorted((path for path in files if not is_settings(path)), key=lambda path: (path.parent, path.name))
@@ -91,8 +97,21 @@ def find_jobs(root: Path, files: Scan, library: Library) -> tuple[list[Job], lis
     for folder, paths in groupby(inputs, key=lambda path: path.parent):
         settings = settings_for(folder, settings_files)
         unit, options = settings.unit, settings.options
-        jobs += _folder_jobs([library.get(path, files[path], unit, options) for path in paths], settings)
-    return jobs, list(_stray_settings(root, settings_files, jobs))
+        jobs += _with_scenarios([library.get(path, files[path], unit, options) for path in paths], settings)
+    return jobs
+
+
+def _with_scenarios(sources: list[Source], settings: FolderSettings) -> Iterator[Job]:
+    """Each job as the settings stand, and once more for each scenario, in a folder beside it."""
+    jobs = list(_folder_jobs(sources, settings))
+    yield from (job for job in jobs if not job.name)
+    jobs = [job for job in jobs if job.name]
+    for scenario in scenarios_in(settings.files):
+        jobs += (job for job in _folder_jobs(sources, replace(settings, scenario=scenario)) if job.name)
+    for _, group in groupby(sorted(jobs, key=lambda job: job.file.name), key=lambda job: job.file.name):
+        own = list(group)
+        names = folder_names([f"{job.name[:40]} @ {job.scenario}" if job.scenario else job.name for job in own])
+        yield from (replace(job, outputs=job.outputs / name) for job, name in zip(own, names, strict=True))
 
 
 def _folder_jobs(sources: list[Source], settings: FolderSettings) -> Iterator[Job]:
@@ -123,8 +142,7 @@ def _folder_jobs(sources: list[Source], settings: FolderSettings) -> Iterator[Jo
             if table not in owned and not (has_line and contents.surveys):
                 alone = Alignment(table.name, float(table.stations[0]), float(table.stations[-1]), table.stationing)
                 found.append((table.name, _work(alone, source, Owned(source, table), sources, settings)))
-        for (name, work), folder in zip(found, folder_names([name for name, _ in found]), strict=True):
-            yield Job(source.path, name, outputs / folder, work)
+        yield from (Job(source.path, name or "_", outputs, work, settings.scenario) for name, work in found)
 
 
 def _work(
@@ -133,7 +151,7 @@ def _work(
     if folder.problem:
         return folder.problem
     try:
-        settings = combine(folder.files, alignment.name)
+        settings = combine(folder.files, alignment.name, folder.scenario)
         check_shared(settings, folder.options)
         alignment = stationed(alignment, settings)
     except Problem as problem:
@@ -144,19 +162,3 @@ def _work(
     )
     passed_over = tuple(s for s in sources if s.contents.no_ground and s is not source)
     return Work(alignment, source, table, tuple(surveys), settings, tuple(folder.inputs), ground, passed_over)
-
-
-def _stray_settings(root: Path, settings_files: list[Path], jobs: list[Job]) -> Iterator[Problem]:
-    for path in settings_files:
-        below = [job for job in jobs if job.file.is_relative_to(path.parent)]
-        if not path.is_relative_to(root) or any(not job.name for job in below):
-            continue  # The alignment meant may be outside the workspace, or in a file that cannot be read.
-        own, shown = settings_for(path.parent, settings_files), plain(path.relative_to(root).as_posix())
-        if own.problem:
-            if not below:
-                yield SettingsProblem(own.problem.cause, own.problem.mend, own.problem.place, shown)
-            continue
-        for name in own.files[-1].alignments:
-            if below and not any(same_name(name, job.name) for job in below):
-                mend = f'Did you mean "{nearest(name, [job.name for job in below])}"?'
-                yield Problem(f'[alignment."{name}"] matches no alignment, and was not used.', mend, file=shown)

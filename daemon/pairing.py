@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gradeline.daemon.by_station import along_line, ground_of, named_ground, own_ground
+from gradeline.daemon.cache.stages import stage
 from gradeline.daemon.evidence import Choice, Evidence, above_designs, above_line, agree, ground_lines
 from gradeline.daemon.files import Source
 from gradeline.daemon.jobs import Work
@@ -84,8 +85,9 @@ def _from_alignment(work: Work, table: GroundTable, step: float, notes: list[str
 def _from_surfaces(work: Work, plan: Plan, stations: Floats, reach: float, choice: Choice) -> Site:
     surfaces, words = choice.surfaces, Wording(work.alignment.stationing)
     warnings = [f"{surface}: {doubt}" for surface in surfaces for doubt in _doubts(work, plan, stations, surface)]
+    terrains = [surface.terrain for surface in surfaces]
     try:
-        ground = cut_ground(plan, stations, [s.terrain for s in surfaces], reach, work.settings["ground.max_gap"])
+        ground = stage("sections", cut_ground, plan, stations, terrains, reach, work.settings["ground.max_gap"])
     except OffSurvey as off:
         problem = off_survey(work, plan, surfaces, stations, off.missing)
         holes = [doubt for surface in surfaces for doubt in surface.survey.warnings if doubt.startswith("Left out")]

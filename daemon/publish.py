@@ -1,104 +1,101 @@
-"""Writes a job's outputs so that a reader never sees half a file."""
+"""Replaces a set of outputs, keeping any that the user has edited."""
 
-import os
 import time
-import uuid
-from contextlib import suppress
+from collections.abc import Collection
+from itertools import count
 from pathlib import Path
 
-from gradeline.daemon.files import OUTPUTS
-from gradeline.formats.problem import Problem
-from gradeline.formats.text import plain
+from gradeline.daemon.history import remember
+from gradeline.daemon.marks import clear_marks
+from gradeline.daemon.records import Hashes, Record, Result, hash_of, read_record, records_folder, write_record
+from gradeline.daemon.scanning import unchanged
+from gradeline.daemon.tasks import Changed, Made, Ticket
+from gradeline.daemon.writing import WriteProblem, alone_in, cannot_write, make_folder, move, staged
 
-PROBLEM = "PROBLEM.txt"
-
-
-class WriteProblem(Problem):
-    """It may pass with no change to the inputs, so the job is tried again."""
-
-    mixed = False  # some files were replaced before it
+RESULT = "result.json"
 
 
-def publish(folder: Path, files: dict[str, bytes]) -> None:
-    _replace_all(folder, files)
-    clear_problem(folder)
+def record_path(outputs: Path) -> Path:
+    return records_folder(outputs) / "written.json"
 
 
-def clear_problem(folder: Path) -> None:
-    try:
-        (folder / PROBLEM).unlink(missing_ok=True)
-    except OSError as error:
-        raise _cannot(folder / PROBLEM, error) from None
-    with suppress(OSError):
-        folder.rmdir()  # only if it was made for the problem alone
+def publish(ticket: Ticket, made: Made, seen: Record, seconds: float) -> tuple[Record, list[str]]:
+    """Returns the new record, and remarks for the user.
 
-
-def mark_problem(folder: Path, problem: Problem) -> None:
-    """As far as the folder allows: the problem is reported on the terminal in any case."""
-    if isinstance(problem, WriteProblem) and problem.mixed:
-        beside = "Some files beside this one are new and some are from the last good run. Do not use them together."
-    elif (folder / "result.json").exists():
-        beside = "The files beside this one are from the last good run. They do not show the present inputs."
-    else:
-        beside = "There are no files here from a last good run."
-    where = ", ".join(part for part in (problem.file, problem.place) if part)
-    parts = [f"Where: {where}", f"Cause: {problem.cause}", f"Mend:  {problem.mend}", "", beside, ""]
-    with suppress(WriteProblem):
-        _replace_all(folder, {PROBLEM: "\r\n".join(map(plain, parts)).encode()})
-
-
-def _replace_all(folder: Path, files: dict[str, bytes]) -> None:
-    """All are on the disk before any is replaced, so a full disk leaves the old set whole."""
-    for link in (folder,) if folder.name.endswith(OUTPUTS) else (folder.parent, folder):
-        if link.is_symlink() or link.resolve().parent != link.parent.resolve():  # the second finds a Windows junction
-            raise WriteProblem(f"{link.name} is a link to another folder.", "Remove it; Gradeline makes its own.")
-    staged: dict[Path, Path] = {}
-    target, replaced = folder, False
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for name, data in files.items():
-            target = folder / name
-            if not _holds(target, data) or (staged and name == "result.json"):
-                staged[target] = folder / f".{uuid.uuid4().hex[:12]}.tmp"
-                _write(staged[target], data)
-        for target, temporary in staged.items():
-            _replace(temporary, target)
-            replaced = True
-    except OSError as error:
-        problem = _cannot(target, error)
-        problem.mixed = replaced
-        raise problem from None
-    finally:
-        for temporary in staged.values():
-            with suppress(OSError):
-                temporary.unlink()
-
-
-def _holds(path: Path, data: bytes) -> bool:
-    try:
-        return path.stat().st_size == len(data) and path.read_bytes() == data
-    except OSError:
-        return False
-
-
-def _write(path: Path, data: bytes) -> None:
-    with path.open("xb") as file:
-        file.write(data)
-        file.flush()
-        os.fsync(file.fileno())
-
-
-def _replace(temporary: Path, target: Path) -> None:
-    """On Windows a virus scanner or an indexer holds a file for a moment."""
-    for pause in (0.05, 0.2, 0.5):
+    Raises Changed if an input has, or if another process has published something else since the record was `seen`.
+    """
+    base, path = ticket.file.parent, record_path(ticket.outputs)
+    if not unchanged(ticket.reads):
+        raise Changed
+    with alone_in(base):
+        old = read_record(path)
+        expected = ("", seen.hashes.fingerprint, ticket.fingerprint)
+        if not unchanged(ticket.reads) or old.hashes.fingerprint not in expected:
+            raise Changed
+        for folder in (ticket.outputs, path.parent):
+            make_folder(base, folder)
+        result = _result(old.result, made, seconds)
+        # A program that sees a new result.json finds the other files in place.
+        kept = replace_files(ticket.outputs, made.files, path, old, [RESULT] * (result is not old.result))
+        remarks = [f"{name} had been edited, and was kept as {copy}." for name, copy in kept.items()]
         try:
-            temporary.replace(target)
-            return
-        except PermissionError:
-            time.sleep(pause)
-    temporary.replace(target)
+            remember(ticket, made)
+        except WriteProblem as problem:
+            remarks.append(f"This profile is not in the history. {problem}")
+        record = Record(hashes_of(made.files, ticket.fingerprint), result)
+        write_record(path, record)
+        clear_marks(ticket.outputs, path.parent)
+    return record, remarks
 
 
-def _cannot(path: Path, error: OSError) -> WriteProblem:
-    mend = "Close it in any program that has it open, and check that the folder is writable and the disk not full."
-    return WriteProblem(f"{path.name} cannot be written ({error.strerror}).", mend)
+def hashes_of(files: dict[str, bytes], fingerprint: str) -> Hashes:
+    return Hashes(fingerprint, {name: [hash_of(data)] for name, data in files.items()})
+
+
+def replace_files(
+    folder: Path, files: dict[str, bytes], path: Path, old: Record, with_others: Collection[str] = ()
+) -> dict[str, str]:
+    """Those that differ, in order, and then also those named `with_others`. Returns the edited files' new names.
+
+    The record at `path` first learns the new hashes, so that after a crash neither set is taken for the user's.
+    """
+    present, new = {name: _present(folder / name) for name in files}, hashes_of(files, "").files
+    differ = [name for name in files if [present[name]] != new[name]]
+    if not differ:
+        return {}
+    ours = {name: [found for found in old.hashes.files.get(name, ()) if found == present[name]] for name in files}
+    due = {name: data for name, data in files.items() if name in differ or name in with_others}
+    kept, replaced = {}, False
+    with staged(folder, due) as temporaries:
+        write_record(path, old._replace(hashes=Hashes("", {name: ours[name] + new[name] for name in files})))
+        try:
+            for target, temporary in temporaries.items():
+                # Looked at again, since the user may have saved it while the others were being written.
+                if _present(target) not in (None, *ours[target.name], *new[target.name]):
+                    kept[target.name] = _set_aside(target).name
+                move(temporary, target)
+                replaced = True
+        except WriteProblem as problem:
+            problem.mixed = replaced or not old.hashes.fingerprint
+            raise
+    return kept
+
+
+def _result(old: Result | None, made: Made, seconds: float) -> Result:
+    if old and old.essence == made.essence:
+        return old
+    return Result(made.essence, made.figures, made.basis, old and made.figures.since(old.figures), time.time(), seconds)
+
+
+def _present(path: Path) -> str | None:
+    try:
+        return hash_of(path.read_bytes()) if path.is_file() else "" if path.exists() else None
+    except OSError as error:
+        raise cannot_write(path, error) from None
+
+
+def _set_aside(path: Path) -> Path:
+    names = (f"{path.stem} (edited {time.strftime('%Y-%m-%d')}{f' {k}' * (k > 1)}){path.suffix}" for k in count(1))
+    copy = next(copy for copy in map(path.with_name, names) if not (copy.exists() or copy.is_symlink()))
+    move(path, copy, blamed=path)
+    return copy

@@ -1,124 +1,206 @@
-"""Brings a workspace's jobs up to date, one failure stopping no other."""
+"""Brings a workspace's jobs up to date, newest save first, one failure stopping no other."""
 
+import math
 import time
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, suppress
-from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal
 
-from numba.core import event
-
-from gradeline.daemon.files import Library, Scan
-from gradeline.daemon.jobs import Job, Work, find_jobs
-from gradeline.daemon.pipeline import design
-from gradeline.daemon.publish import PROBLEM, WriteProblem, clear_problem, mark_problem, publish
-from gradeline.formats.design import Design
-from gradeline.formats.problem import Problem
+from gradeline.daemon.board import Board, Sizes, sizes_of
+from gradeline.daemon.folders import Folder, Job, sort_into
+from gradeline.daemon.journal import Journal
+from gradeline.daemon.outcomes import Outcomes
+from gradeline.daemon.pool import Lost, Pool
+from gradeline.daemon.scanning import Look, Scan, is_settings, output_folder, unchanged
+from gradeline.daemon.settling import Settling
+from gradeline.daemon.tasks import Answer, Changed, CheckSettings, Done, Fault, FindJobs, Found, RunJob, Task, Ticket
+from gradeline.daemon.watching import Scanner
 from gradeline.formats.text import plain
-from gradeline.formats.wording import Wording
-from gradeline.formats.write import WRITERS, render
+
+_DEATHS = 2  # of a worker at one task, before the task is blamed
+_WHILE_SAVING = 0.25  # seconds between scans
 
 
-@dataclass(frozen=True)
-class Status:
-    file: Path
-    alignment: str
-    outputs: Path
-    state: Literal["ok", "waiting", "running", "failed"]
-    seconds: float = 0.0
-    summary: str = ""
-    warnings: tuple[str, ...] = ()
-    problem: Problem | None = None
-    fingerprint: object = None  # of what this status came from
-
-
-@dataclass
 class Runner:
-    root: Path
-    on_compile: Callable[[], None] = lambda: None
-    statuses: dict[Path, Status] = field(default_factory=dict)  # by output folder
-    notices: list[Problem] = field(default_factory=list)  # faults in settings that belong to no job
-    _library: Library = field(default_factory=Library)
+    def __init__(self, scanner: Scanner, settling: Settling, pool: Pool, journal: Journal) -> None:
+        self.root, self.scanner, self.settling, self.pool, self.journal = scanner.root, scanner, settling, pool, journal
+        self.folders: dict[Path, Folder] = {}
+        self.notices: list[Fault] = []  # faults in settings that belong to no job
+        self.news = 0  # counts the changes that the board would show
+        self._outcomes = Outcomes(self.root, journal)
+        self._look: Look | None = None
+        self._scanned = 0.0
+        self._settings: Scan = {}
+        self._checked: CheckSettings | None = None
+        self._sizes: tuple[int, Sizes, Sizes] = (-1, {}, {})
+        self._scans = 0  # those that found a change, and findings of jobs
 
-    def update(self, files: Scan) -> Iterator[Status]:
-        """Run what has changed, yielding each job as it starts and as it ends."""
-        jobs, self.notices = find_jobs(self.root, files, self._library)
-        self._forget_all_but(jobs)
-        due = [job for job in jobs if not self._current(job)]
-        for job in due:
-            self.statuses[job.outputs] = Status(job.file, job.name, job.outputs, "waiting")
-        for job in due:
-            self.statuses[job.outputs] = replace(self.statuses[job.outputs], state="running")
-            yield self.statuses[job.outputs]
-            with _compiling(self.on_compile):
-                self.statuses[job.outputs] = _run(job)
-            yield self.statuses[job.outputs]
+    @property
+    def jobs(self) -> list[Job]:
+        return [job for folder in self.folders.values() for job in folder.jobs.values()]
 
-    def _current(self, job: Job) -> bool:
-        last = self.statuses.get(job.outputs)
-        if last is None or last.fingerprint != _fingerprint(job) or isinstance(last.problem, WriteProblem):
+    @property
+    def idle(self) -> bool:
+        """Nothing is left to do, but to try again what could not be read or written."""
+        ready = self._look is not None and all(folder.ready for folder in self.folders.values())
+        waiting = any(job.state == "waiting" for job in self.jobs)
+        return ready and not waiting and not self.pool.tasks and self._checked == self._settings_task()
+
+    def step(self, retry: bool = True) -> float:
+        """Does what can be done now. Returns the seconds until it should be called again."""
+        if time.monotonic() >= self._next_scan():
+            self._scan()
+        answers = list(self.pool.answers(self._superseded))
+        self._start(retry, busy=[task for task, _, _ in answers])  # so that no worker waits for the disk
+        for task, answer, seconds in answers:
+            self._take(task, answer, seconds)
+            self.news += 1
+        if answers:
+            self._start(retry, busy=[])
+        return 0 if answers else max(min(self._next_scan() - time.monotonic(), 0.5 if self.idle else 0.1), 0)
+
+    def start_again(self) -> None:
+        """After a fault of our own, which may have lost an answer."""
+        self.pool.close()
+        self.folders, self._look = {}, None
+        self.scanner.ask()
+
+    def board(self) -> Board:
+        if self._sizes[0] != self._scans:
+            found = {path: stamp for f in self.folders.values() for path, stamp in f.known.items()}
+            found = self._settings | found  # Some bear on no input.
+            self._sizes = self._scans, sizes_of(self.root, found), sizes_of(self.root, self.settling.files)
+        stages = {w.task.ticket.outputs: w.stage for w in self.pool.workers if isinstance(w.task, RunJob)}
+        rows = [job.row(self.root, stages.get(job.ticket.outputs, "") * (job.state == "running")) for job in self.jobs]
+        rows.sort(key=lambda row: row.outputs)
+        board = Board(time.time(), rows, self.notices, list(self.journal.events), self._sizes[1], [])
+        return board.given(self._sizes[2])
+
+    def _next_scan(self) -> float:
+        wanted = min(self.settling.due(), self._scanned + _WHILE_SAVING) if self.settling.changes else math.inf
+        return self.scanner.due(wanted if wanted > self._scanned else self._scanned + _WHILE_SAVING)
+
+    def _scan(self) -> None:
+        self._scanned, saving = time.monotonic(), bool(self.settling.changes)
+        look = self.scanner.look()
+        if saving or look != self._look:
+            self.settling.see(look.files, self._scanned)
+            self._settings = {p: s for p, s in look.files.items() if is_settings(p) and p not in self.settling.changes}
+            sort_into(self.folders, look, self.settling, self._scanned)
+            self._look, self._scans, self.news = look, self._scans + 1, self.news + 1
+        for folder in self.folders.values():
+            if folder.ready:
+                self._outcomes.check_outputs(folder)
+
+    def _start(self, retry: bool, busy: list[Task]) -> None:
+        now, busy = time.monotonic() if retry else -math.inf, [*busy, *self.pool.tasks]
+        finding = {task.folder for task in busy if isinstance(task, FindJobs)}
+        folders = [folder for folder in self.folders.values() if folder.path not in finding and not folder.held]
+        due = [folder for folder in folders if folder.due(retry)]
+        tasks: list[Task] = [folder.task for folder in sorted(due, key=self._last_save, reverse=True)]
+        if not (tasks or finding) and not any(isinstance(task, CheckSettings) for task in busy):
+            tasks += [task for task in [self._settings_task()] if task != self._checked]
+        jobs = [(job, folder.found) for folder in folders if folder.ready for job in folder.jobs.values()]
+        jobs = [(job, found) for job, found in jobs if job.state == "waiting" or job.retry_at <= now]
+        jobs.sort(key=lambda pair: self._urgency(pair[0]), reverse=True)
+        tasks += [RunJob(found, job.ticket) for job, found in jobs if found]
+        for task in self.pool.give(tasks):
+            if isinstance(task, RunJob):
+                job = self.folders[task.folder.folder].jobs[task.ticket.outputs]
+                job.state, job.retry_at = "running" if job.state == "waiting" else job.state, math.inf
+                self.news += 1
+
+    def _last_save(self, folder: Folder) -> float:
+        return max((self.settling.saved[path] for path in folder.files), default=0.0)
+
+    def _urgency(self, job: Job) -> tuple[object, ...]:
+        saves = sorted((self.settling.saved[path] for path in job.ticket.reads), reverse=True)
+        return saves[0], job.moved, saves
+
+    def _settings_task(self) -> CheckSettings:
+        return CheckSettings(self.root, self._settings, [(job.ticket.file, job.ticket.name) for job in self.jobs])
+
+    def _superseded(self, task: Task) -> bool:
+        if not isinstance(task, RunJob):
             return False
-        return bool(last.problem) or all((job.outputs / name).is_file() for name in WRITERS)
+        return self._job_of(task) is None or not unchanged(task.ticket.reads)
 
-    def _forget_all_but(self, jobs: list[Job]) -> None:
-        folders = {job.outputs for job in jobs}
-        self.statuses = {folder: status for folder, status in self.statuses.items() if folder in folders}
-        # A file that could not be read has its PROBLEM.txt one level above its jobs.
-        for folder in self._library.output_folders() - folders:
-            if (folder / PROBLEM).is_file() and not folder.is_symlink():
-                with suppress(WriteProblem):
-                    clear_problem(folder)
+    def _job_of(self, task: RunJob) -> Job | None:
+        folder = self.folders.get(task.folder.folder)
+        job = folder and folder.jobs.get(task.ticket.outputs)
+        return job if job and job.ticket.fingerprint == task.ticket.fingerprint else None
+
+    def _take(self, task: Task, answer: Answer | Lost, seconds: float) -> None:
+        if isinstance(task, CheckSettings):
+            self._take_notices(task, answer if isinstance(answer, list) else [])
+        elif folder := self.folders.get(task.folder if isinstance(task, FindJobs) else task.folder.folder):
+            try:
+                if isinstance(task, FindJobs):
+                    self._take_jobs(folder, task, answer)
+                elif job := self._job_of(task):
+                    self._take_outputs(folder, job, task, answer, seconds)
+            except Changed:
+                folder.find_again(task.files if isinstance(task, FindJobs) else task.folder.files, 0.2)
+                self.scanner.ask()
+
+    def _take_notices(self, task: CheckSettings, notices: list[Fault]) -> None:
+        for notice in notices:
+            if notice not in self.notices:
+                self.journal.say(f"settings: {notice}", "yellow")
+        self.notices, self._checked = notices, task
+
+    def _take_jobs(self, folder: Folder, task: FindJobs, answer: Answer | Lost) -> None:
+        if answer is None or folder.held or task != folder.task:
+            raise Changed
+        if isinstance(answer, Lost):
+            folder.tries += 1
+            path = folder.path / answer.stage.removeprefix("reading ")
+            if answer.limit is None and folder.tries < _DEATHS:
+                return
+            if path in task.files and path not in task.refused:
+                folder.refused[path], folder.tries = (task.files[path], _lost(answer, "Reading it")), 0
+                return
+            answer = _lost(answer, "Reading its folder")
+        found = answer if isinstance(answer, Found) else _all_fail(task, answer)
+        # A file that is damaged so soon after a change is likely still being written.
+        last = max((self.settling.saved[path] for path in found.damaged), default=-math.inf)
+        if (wait := last + self.settling.patience.doubtful - time.monotonic()) > 0:
+            folder.find_again(task.files, wait)
+            return
+        self._outcomes.found(folder, task, found)
+        self._scans += 1
+
+    def _take_outputs(self, folder: Folder, job: Job, task: RunJob, answer: Answer | Lost, seconds: float) -> None:
+        job.seconds, job.state = seconds, "waiting" if job.state == "running" else job.state
+        try:
+            if answer is None or not unchanged(task.ticket.reads):
+                raise Changed
+            if isinstance(answer, Done):
+                self._outcomes.done(job, answer)
+            elif isinstance(answer, Fault):
+                self._outcomes.failed(job, answer)
+            elif isinstance(answer, Lost):
+                job.deaths += 1
+                if answer.limit is None and job.deaths < _DEATHS:
+                    job.state = "waiting"
+                else:
+                    self._outcomes.failed(job, _lost(answer, "The job"))
+                    job.retry_at = math.inf if answer.limit else time.monotonic() + 60 * 2.0 ** min(job.deaths - 2, 10)
+        except Changed:
+            job.state = "waiting"
+            raise
 
 
-def _fingerprint(job: Job) -> object:
-    return job.work.fingerprint if isinstance(job.work, Work) else str(job.work)
+def _lost(lost: Lost, what: str) -> Fault:
+    if lost.limit is None:
+        mend = "Check that the machine has memory to spare. If it has, please report this with the input."
+        return Fault(f"{what} ended Gradeline's worker process.", mend)
+    mend = "Set a longer step, or raise time_limit under [jobs]." if what == "The job" else "Clip it, or split it."
+    return Fault(f"{what} took more than {lost.limit:g} s, and was stopped.", mend)
 
 
-def _run(job: Job) -> Status:
-    began, status = time.perf_counter(), Status(job.file, job.name, job.outputs, "ok", fingerprint=_fingerprint(job))
-    try:
-        if isinstance(job.work, Problem):
-            raise job.work
-        found = design(job.work)
-        publish(job.outputs, render(found))
-        status = replace(status, summary=_summary(found), warnings=found.warnings)
-    except Exception as error:
-        problem = Problem.of(error)
-        if not problem.file:
-            problem.file, problem.place = plain(job.file.name), f'alignment "{job.name}"'
-        for folder in _folders(job):
-            mark_problem(folder, problem)
-        status = replace(status, state="failed", problem=problem.with_traceback(None))
-    return replace(status, seconds=time.perf_counter() - began)
-
-
-def _folders(job: Job) -> list[Path]:
-    """When a file cannot be read, every job that it had is out of date."""
-    earlier = [] if job.name else [result.parent for result in job.outputs.glob("*/result.json")]
-    return earlier or [job.outputs]
-
-
-def _summary(found: Design) -> str:
-    words = Wording(found.alignment.stationing)
-    lines = [
-        f"cut {words.volume(one.quantities.cut)}, fill {words.volume(one.quantities.fill)}"
-        + (f", cost {one.cost:,.0f}" if found.market else "")
-        for one in (found.ours, found.theirs)
-        if one
-    ]
-    return f"{lines[0]}, {len(found.ours.pvis)} PVIs" + "".join(f" (the input's profile: {line})" for line in lines[1:])
-
-
-def _compiling(tell: Callable[[], None]) -> AbstractContextManager[Any]:
-    """Numba raises this event only when a kernel is not in its cache."""
-
-    class Listener(event.Listener):  # type: ignore[misc]
-        def on_start(self, _: object) -> None:
-            tell()
-
-        def on_end(self, _: object) -> None:
-            pass
-
-    context: AbstractContextManager[Any] = event.install_listener("numba:compile", Listener())
-    return context
+def _all_fail(task: FindJobs, answer: Answer) -> Found:
+    """The fault cannot be laid on one file, so each input carries it."""
+    assert isinstance(answer, Fault)
+    inputs = {path: stamp for path, stamp in task.files.items() if not is_settings(path)}
+    faults = {path: answer._replace(file=plain(path.name)) for path in inputs}
+    tickets = [Ticket(p, "", "", output_folder(p), {p: s}, str(answer), "", faults[p], 0, 0) for p, s in inputs.items()]
+    return Found(tickets, [], True, [])

@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from gradeline.daemon.cache.stages import stage
 from gradeline.daemon.files import Source
 from gradeline.daemon.jobs import Work
 from gradeline.daemon.settings_file import Value
@@ -48,8 +49,12 @@ class Surface:
 
 def _mirrored(terrain: Terrain) -> Terrain:
     if terrain not in _MIRRORS:
-        _MIRRORS[terrain] = Terrain(terrain.name, np.ascontiguousarray(terrain.points[:, [1, 0, 2]]), terrain.faces)
+        _MIRRORS[terrain] = stage("index", _mirror, terrain)
     return _MIRRORS[terrain]
+
+
+def _mirror(terrain: Terrain) -> Terrain:
+    return Terrain(terrain.name, np.ascontiguousarray(terrain.points[:, [1, 0, 2]]), terrain.faces).indexed()
 
 
 def probes(plan: Plan) -> Points:

@@ -1,60 +1,135 @@
-"""What run and watch show. Users' text goes in as plain Text, never as markup."""
+"""The live view. Users' text goes in as plain Text, never as markup, and nothing is told by colour alone."""
 
 import time
-from collections.abc import Iterable
-from pathlib import Path
+from collections import Counter
 
-from rich.console import Console
+from rich.console import Console, Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from gradeline.daemon.runner import Status
-from gradeline.formats.problem import Problem
+from gradeline.daemon.board import Board, Row
+from gradeline.daemon.journal import STYLES
+from gradeline.daemon.sketch import sketch
+from gradeline.daemon.tasks import STAGES
 from gradeline.formats.text import plain
 
-_STYLES = {"ok": "green", "waiting": "dim", "running": "cyan", "failed": "bold red"}
+NO_JOBS = "No jobs here. Add a LandXML alignment and its surface, or a table of stations and elevations."
+_ORDER = ("failed", "running", "waiting", "ok")
+_EVENTS, _SKETCH = 4, 5  # lines
+_AGES = ((86400, "d"), (3600, "h"), (60, "min"), (1, "s"))
 
 
-class Terminal:
-    def __init__(self, root: Path, clock: bool = False) -> None:
-        self.console = Console(highlight=False)
-        self._root, self._clock, self._told = root, clock, False
+def view(board: Board, heading: str, console: Console, fit: bool) -> RenderableType:
+    """To `fit` the screen, problems come first, then some jobs, then the sketch and the events, then more jobs."""
+    rows, room = _in_order(board.rows), console.height - 1 if fit else 10**9
 
-    def say(self, text: str, style: str = "", indent: int = 0) -> None:
-        stamp = time.strftime("%H:%M:%S ") if self._clock else ""
-        self.console.print(Text.assemble((stamp, "dim"), " " * indent, (plain(text), style)), soft_wrap=True)
+    def height(parts: list[Text]) -> int:
+        return sum(len(part.wrap(console, console.width)) for part in parts)
 
-    def compiling(self) -> None:
-        if not self._told:
-            self._told = True
-            self.say("First run: compiling the optimiser. This takes about half a minute, and is kept for next time.")
+    top = [Text(plain(heading), "bold"), Text(_counts(board))]
+    room -= height(top) + 2
+    least = min(len(rows), 6)
+    problems, hidden = _problems(board, rows), 0
+    while len(problems) > 1 and height(problems) + bool(hidden) > room - least - 1:
+        problems, hidden = problems[: len(problems) // 2 if len(problems) > room else -1], 1
+    if hidden:
+        problems.append(
+            Text(f"{len(_problems(board, rows)) - len(problems)} more problems: gradeline status lists all.")
+        )
+    below: list[Text] = []
+    for part in (problems, _latest(rows, console), _events(board)):
+        if part and (part is problems or height(part) + 1 <= room - least):
+            below += [Text(), *part]
+            room -= height(part) + 1
+    shown = rows if len(rows) <= room else rows[: max(room - 1, 1)]
+    more = [Text(f"and {len(rows) - len(shown)} more: gradeline status lists all.", "dim")] * (len(shown) < len(rows))
+    table: list[RenderableType] = [Text(), _table(shown, console)] if rows else []
+    return Group(*top, *table, *more, *below)
 
-    def ended(self, status: Status) -> None:
-        self.say(f"{status.state}: {self._title(status)} ({status.seconds:.1f} s)", _STYLES[status.state])
-        if status.problem:
-            self.say(str(status.problem), indent=2)
-            return
-        self.say(status.summary, indent=2)
-        for warning in status.warnings:
-            self.say(f"warning: {warning}", "yellow", 2)
-        self.say(f"outputs: {status.outputs.relative_to(self._root)}", "dim", 2)
 
-    def notice(self, problem: Problem) -> None:
-        self.say(f"settings: {problem}", "yellow")
+def _in_order(rows: list[Row]) -> list[Row]:
+    """A long queue must not push the newest results off the screen."""
+    rows = sorted(rows, key=lambda row: (_ORDER.index(row.state), -row.time))
+    queue = {row.outputs for row in [row for row in rows if row.state == "waiting"][2:]}
+    return sorted(rows, key=lambda row: row.outputs in queue)
 
-    def table(self, statuses: Iterable[Status]) -> Table:
-        """The live view: failed jobs first, and as many rows as fit."""
-        rows = sorted(statuses, key=lambda status: ("failed", "running", "waiting", "ok").index(status.state))
-        room = max(self.console.height // 2 - 3, 1)
-        more = f"{len(rows) - room} more jobs. " if len(rows) > room else ""
-        table = Table(caption=f"{more}Watching; Ctrl+C stops.", caption_justify="left", expand=True)
-        for heading, share in (("Job", 2), ("State", None), ("Result", 3)):
-            table.add_column(heading, ratio=share, no_wrap=True)
-        for status in rows[:room]:
-            result = status.problem.cause if status.problem else status.summary
-            table.add_row(Text(self._title(status)), Text(status.state, _STYLES[status.state]), Text(plain(result)))
-        return table
 
-    def _title(self, status: Status) -> str:
-        file = str(status.file.relative_to(self._root))
-        return plain(f"{status.alignment} in {file}" if status.alignment else file)
+def _counts(board: Board) -> str:
+    counts = Counter[str](row.state for row in board.rows)
+    states = ", ".join(f"{counts[state]} {state}" for state in _ORDER if counts[state])
+    names = ", ".join(board.unread[:3]) + f" and {len(board.unread) - 3:,} more" * (len(board.unread) > 3)
+    unread = plain(f"Not yet read: {names}.") if board.unread else ""
+    return " ".join(filter(None, (states and f"{states}.", unread))) or NO_JOBS
+
+
+def _table(rows: list[Row], console: Console) -> Table:
+    names = Counter(row.name for row in rows)
+    cells = [(row.title if names[row.name] > 1 else row.name, _state(row), *_figures(row)) for row in rows]
+    headings = ("Job", "State", "Cost", "Change", "Cut", "Fill", "Age")
+    widths = [max(len(text) for text in column) for column in zip(headings, *cells, strict=True)]
+    # A figure that is cut short would be a wrong figure, so whole columns go before any is narrowed.
+    kept = list(range(len(headings)))
+    for group in ((6,), (4, 5), (3,), (2,)):
+        if sum(widths[k] + 2 for k in kept[1:]) + min(widths[0], 10) > console.width:
+            kept = [k for k in kept if k not in group]
+    widths[0] = max(min(widths[0] + 2, console.width - sum(widths[k] + 2 for k in kept[1:])), 3)
+    table = Table(box=None, pad_edge=False, padding=(0, 1))
+    for k in kept:
+        table.add_column(headings[k], width=widths[k], justify="left" if k < 2 else "right", no_wrap=True)
+    for row, (name, *rest) in zip(rows, cells, strict=True):
+        texts = [Text(_shortened(name, widths[0])), Text(rest[0], STYLES[row.state]), *map(Text, rest[1:])]
+        table.add_row(*(texts[k] for k in kept), style="dim" if row.state == "waiting" else None)
+    return table
+
+
+def _shortened(name: str, width: int) -> str:
+    """In the middle, since variants and scenarios differ at the end."""
+    head = (width - 1) // 2
+    return name if len(name) <= width else f"{name[:head]}~{name[head + 1 - width :]}"
+
+
+def _state(row: Row) -> str:
+    if row.state == "running":
+        done = STAGES.index(row.stage) + 1 if row.stage in STAGES else 0
+        return f"{STAGES[done - 1]} {done}/{len(STAGES)}" if done else "running"
+    warnings = len(row.figures.warnings) if row.figures and row.state == "ok" else 0
+    return row.state + f" ({warnings}!)" * bool(warnings)
+
+
+def _figures(row: Row) -> tuple[str, ...]:
+    """Only for a job that is up to date."""
+    found, seconds = row.figures, max(time.time() - row.time, 0)
+    age = next((f"{seconds // size:.0f} {name}" for size, name in _AGES if seconds >= size), "0 s") * bool(row.time)
+    if found is None or row.state != "ok":
+        return "", "", "", "", age
+    cost = "" if found.cost is None else f"{found.cost:,.0f}"
+    return cost, found.change(row.change), found.volume(found.cut), found.volume(found.fill), age
+
+
+def _problems(board: Board, rows: list[Row]) -> list[Text]:
+    """Jobs that fail for one cause share its text."""
+    titles: dict[str, list[str]] = {}
+    for row in (row for row in rows if row.state == "failed"):
+        titles.setdefault(plain(str(row.fault)), []).append(row.title)
+    heads = {text: jobs[0] + f" and {len(jobs) - 1} more" * (len(jobs) > 1) for text, jobs in titles.items()}
+    failures = [Text.assemble((f"{head} failed. ", STYLES["failed"]), text) for text, head in heads.items()]
+    return failures + [Text(plain(f"settings: {notice}"), "yellow") for notice in board.notices]
+
+
+def _latest(rows: list[Row], console: Console) -> list[Text]:
+    row = next((row for row in rows if row.state == "ok"), None)
+    if row is None or row.figures is None:
+        return []
+    found = row.figures
+    facts = [row.title, f"{found.length / found.unit.metres:,.0f} {found.symbol}", found.gap]
+    plain_text = console.options.ascii_only or console.legacy_windows
+    lines = [Text(", ".join(filter(None, facts)), "bold"), *sketch(found, console.width, _SKETCH, plain_text)]
+    more = f" (and {len(found.warnings) - 1} more in the report)" * (len(found.warnings) > 1)
+    return lines + [Text(plain(f"! {warning}{more}"), "yellow") for warning in found.warnings[:1]]
+
+
+def _events(board: Board) -> list[Text]:
+    return [
+        Text.assemble((time.strftime("%H:%M:%S ", time.localtime(at)), "dim"), plain(text))
+        for at, text in board.events[-_EVENTS:]
+    ]

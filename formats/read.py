@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from pathlib import PurePath
 
+from gradeline.formats import endings
 from gradeline.formats.dxf.read import read_dxf
 from gradeline.formats.grids import read_geotiff
 from gradeline.formats.landxml.read import read_landxml
@@ -16,11 +17,11 @@ from gradeline.formats.units import Unit
 Reader = Callable[[bytes, str, Unit, Options], Contents]
 
 READERS: dict[str, Reader] = {
-    **dict.fromkeys((".xml", ".landxml"), read_landxml),
-    ".dxf": read_dxf,
-    **dict.fromkeys((".csv", ".tsv", ".txt", ".prn", ".dat", ".asc", ".xyz", ".pts", ".pnt", ".nez"), read_table),
-    **dict.fromkeys((".xlsx", ".xlsm"), read_workbook),
-    **dict.fromkeys((".tif", ".tiff"), read_geotiff),
+    **dict.fromkeys(endings.LANDXML, read_landxml),
+    **dict.fromkeys(endings.DXF, read_dxf),
+    **dict.fromkeys(endings.TEXT, read_table),
+    **dict.fromkeys(endings.WORKBOOK, read_workbook),
+    **dict.fromkeys(endings.GEOTIFF, read_geotiff),
 }
 _DEFAULTS = Options()
 

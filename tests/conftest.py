@@ -1,6 +1,30 @@
 import pytest
 
+from gradeline.daemon import settling, workers
 from gradeline.daemon.cli import main
+
+
+def _own_homes(patch, folder):
+    patch.setenv("GRADELINE_CACHE", str(folder / "cache"))
+    patch.setenv("GRADELINE_STATE", str(folder / "state"))
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _in_this_process(tmp_path_factory):
+    """A command run in this process does its jobs here too, and does not wait for files to settle."""
+    with pytest.MonkeyPatch.context() as patch:
+        _own_homes(patch, tmp_path_factory.mktemp("home"))
+        patch.setattr(workers, "usual_count", lambda: 0)
+        patch.setattr(settling, "PATIENCE", settling.Patience(0, 0, 0))
+        yield
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path_factory):
+    """Each test has a cache and a state folder of its own."""
+    with pytest.MonkeyPatch.context() as patch:
+        _own_homes(patch, folder := tmp_path_factory.mktemp("home"))
+        yield folder
 
 
 @pytest.fixture

@@ -8,9 +8,10 @@ import openpyxl
 import pytest
 from lxml import etree
 
-from gradeline.daemon.files import Library, scan
+from gradeline.daemon.files import Library
 from gradeline.daemon.jobs import find_jobs
 from gradeline.daemon.pairing import site_of
+from gradeline.daemon.scanning import scan
 from gradeline.formats.model import Options
 from gradeline.formats.problem import Problem
 from gradeline.formats.read import read
@@ -99,7 +100,7 @@ def geotiff(levels, west=0.0, north=100.0, cell=20.0, crs="EPSG:32632", **more):
 
 
 def jobs_in(folder):
-    return find_jobs(folder, scan(folder), Library())[0]
+    return find_jobs(scan(folder), Library())
 
 
 def site(folder, name=None, step=25, reach=60):

@@ -1,6 +1,6 @@
 """A triangulated surface, indexed so that it can be sliced along any line."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,6 +17,12 @@ class Terrain:
     name: str
     points: Floats  # (n, 3): easting, northing, level
     faces: Ints  # (m, 3): rows of `points`
+    boxes: Floats | None = field(default=None, kw_only=True)  # the index, if `faces` are in its order
+
+    def indexed(self) -> "Terrain":
+        """The same surface with its index as a field, so that the index is stored with it."""
+        faces, boxes = self._index
+        return replace(self, faces=faces, boxes=boxes)
 
     @cached_property
     def _index(self) -> tuple[Ints, Floats]:
@@ -24,6 +30,8 @@ class Terrain:
 
         A tree, unlike a grid, is not upset by a thin winding corridor or by long triangles across its bends.
         """
+        if self.boxes is not None:
+            return self.faces, self.boxes
         corner = self.points[self.faces[:, 0], :2]
         cells = ((corner - corner.min(axis=0)) * (2**24 / max(np.ptp(corner, axis=0).max(), 1.0))).astype(np.int64)
         faces = self.faces[np.argsort(_spread(cells[:, 0]) | _spread(cells[:, 1]) << 1, kind="stable")]

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from daemons import numerical_imports
 from gradeline.daemon.names import folder_names
 from gradeline.solver import solve
 from support import SAMPLE, SETTINGS, landxml, levels_of, result, small_job, straight, table, write
@@ -159,11 +160,12 @@ def test_wrong_usage(tmp_path, gradeline):
     assert gradeline("fly")[0] == 2
 
 
-def test_help_loads_no_numerical_library():
-    code = "import sys, gradeline.daemon.cli; print(sorted({'numpy', 'numba', 'scipy'} & set(sys.modules)))"
-    assert (
-        subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.strip() == "[]"
-    )
+def test_only_the_commands_that_compute_load_a_numerical_library(tmp_path, gradeline):
+    small_job(tmp_path)
+    gradeline("run", tmp_path)
+    for words in (["--help"], ["status"], ["status", "--json"], ["history"], ["stop"]):
+        assert numerical_imports(*words, folder=tmp_path) == []
+    assert "numpy" in numerical_imports("inspect", "line.xml", folder=tmp_path)
 
 
 def test_the_sample_runs_and_init_replaces_nothing(tmp_path, gradeline):

@@ -1,60 +1,219 @@
-import subprocess
+"""Saves in every style, first against a scripted clock, then against the runner."""
+
+import os
+import shutil
 import sys
 import time
+from pathlib import Path
 
-from gradeline.daemon.files import scan
-from gradeline.daemon.runner import Runner
-from gradeline.daemon.watching import settled
+import pytest
+from watchdog import events
+
+from daemons import outputs_in, runner_on, settle, step_until, until
+from gradeline.daemon import working
+from gradeline.daemon.scanning import Stamp, scan
+from gradeline.daemon.settling import PATIENCE, Patience, Settling, open_for_writing
+from gradeline.daemon.watching import Watcher
 from support import SETTINGS, landxml, result, rolling, small_job, straight, surface, table, write
 
 
-def test_a_scan_is_given_only_once_it_has_settled():
-    looks = iter([{"a": 1}, {"a": 1}, {"a": 2}, {"a": 3}, {"a": 3}, {"a": 3}])
-    scans = settled(lambda: next(looks), wait=lambda: None, pause=lambda: None)
-    assert [next(scans) for _ in range(3)] == [{"a": 1}, {"a": 3}, {"a": 3}]
+def settles_at(name, sizes, is_open=lambda now: False):
+    """`sizes` are the file's from each time on; None while it is missing. Returns each (time, size) that was let by."""
+    path, let_by = Path(name), []
+    for now in (tick / 20 for tick in range(2000)):
+        if not now:
+            settling = Settling(PATIENCE)
+        since = max(at for at in sizes if at <= now)
+        settling.is_open = lambda _, now=now: is_open(now)
+        files = {} if sizes[since] is None else {path: Stamp(sizes[since], int(since * 1e9) + 1, 1, 1)}
+        settling.see(files, now)
+        if not settling.changes and (not let_by or let_by[-1][1] != sizes[since]):
+            let_by.append((now, sizes[since]))
+    return let_by[1:]
 
 
-def test_only_jobs_whose_inputs_changed_run_again(tmp_path):
-    outputs, runner = small_job(tmp_path), Runner(tmp_path)
-
-    def ran():
-        return [status.alignment for status in runner.update(scan(tmp_path)) if status.state == "ok"]
-
-    write(tmp_path, {"ground.csv": table()})
-    assert ran() == ["ground", "Line"]
-    write(tmp_path, {"ground.csv": table()})
-    assert ran() == []
-    write(tmp_path, {"ground.csv": table(seed=2)})
-    assert ran() == ["ground"]
-    (outputs / "profile.dxf").unlink()
-    assert ran() == ["Line"]
+def test_a_whole_save_is_taken_soon():
+    assert settles_at("a.xml", {0: 500, 10: 600}) == [(pytest.approx(10.1, abs=0.06), 600)]
+    assert settles_at("a.csv", {0: 500, 10: 600}) == [(11, 600)]
 
 
-def test_each_kind_of_save_rewrites_the_outputs(tmp_path):
-    outputs = small_job(tmp_path / "job")
+def test_a_table_copied_slowly_is_taken_only_when_whole():
+    assert settles_at("a.csv", {0: 500, 10: 100, 12: 200, 17: 400, 29: 600}) == [(65, 600)]
+    assert [size for _, size in settles_at("a.csv", {0: None, 10: 100, 10.8: 200, 12.8: 300})] == [300]
 
-    def changed_from(old):
-        deadline = time.monotonic() + 180  # only so that a failure ends; the first run may compile
-        while time.monotonic() < deadline:
-            if (outputs / "result.json").exists() and result(outputs) != old:
-                return result(outputs)
-            time.sleep(0.05)
-        raise AssertionError((tmp_path / "log").read_text())
 
-    with (tmp_path / "log").open("w") as log:
-        watcher = subprocess.Popen([sys.executable, "-m", "gradeline.daemon", "watch", tmp_path / "job"], stdout=log)
-        try:
-            first = changed_from(None)
-            write(tmp_path / "job", {"survey.xml": landxml(surface(lambda x, y: rolling(x, y) + 10))})
-            raised = changed_from(first)
-            assert abs(raised["pvis"][0]["elevation"] - first["pvis"][0]["elevation"] - 10) < 0.01
-            write(tmp_path / "job", {"line.tmp": landxml(straight(length=900))})
-            (tmp_path / "job/line.tmp").replace(tmp_path / "job/line.xml")
-            shorter = changed_from(raised)
-            assert shorter["pvis"][-1]["station"] == 900
-            write(tmp_path / "job", {"gradeline.toml": SETTINGS.replace("1.5%", "0%")})
-            assert len(changed_from(shorter)["pvis"]) == 2
-        finally:
-            watcher.terminate()
-            watcher.wait(30)
-    assert "\x1b" not in (tmp_path / "log").read_text()
+def test_a_table_is_not_taken_while_its_writer_has_it_open():
+    assert settles_at("a.csv", {0: 500, 10: 550}, lambda now: 10 <= now < 30) == [(30, 550)]
+    assert settles_at("a.csv", {0: 500, 10: 550}, lambda now: now >= 10) == [(70, 550)]
+
+
+def test_delete_then_create_is_one_save():
+    assert [size for _, size in settles_at("a.xml", {0: 500, 10: None, 12: 0, 13: 600, 20: None})] == [600, None]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells")
+def test_an_open_writer_is_seen(tmp_path):
+    with (tmp_path / "a.csv").open("w"):
+        if not open_for_writing(tmp_path / "a.csv"):
+            pytest.skip("this file system has no leases")
+    with (tmp_path / "a.csv").open():
+        assert not open_for_writing(tmp_path / "a.csv")
+
+
+def test_locks_backups_conflict_copies_and_our_outputs_are_not_inputs(tmp_path):
+    inputs = ["a.xml", "Variant (2).xml", "conflict point.csv", "sub/profile.xml", "GRADELINE.TOML"]
+    others = ["a.bak", "a.dwl", "a.dwl2", "a.xml.tmp", "a.tmp.xml", "~$a.xlsx", ".~lock.a.csv#", "._a.xml", "a.xml~"]
+    others += ["a (Ann's conflicted copy 2026-01-02).xml", "a.sync-conflict-20260102-030405-ABCDEFG.xml"]
+    others += ["a-DESKTOP-4F7K2QX.xml", "a_conflict-20260102-030405.csv", "a_recover.dxf", "$RECYCLE.BIN/a.xml"]
+    others += ["a.xml.gradeline/A/profile.xml", "a.xml.gradeline - Copy/A/stations.csv", ".git/a.txt"]
+    others += [f"issued/{name}" for name in ("result.json", "report.html", "profile.xml", "stations.csv")]
+    write(tmp_path, dict.fromkeys(inputs + others, "x"))
+    assert set(scan(tmp_path)) == {tmp_path / name for name in inputs}
+
+
+def test_only_jobs_whose_inputs_changed_run_again_newest_first(tmp_path):
+    outputs = small_job(tmp_path)
+    with runner_on(tmp_path) as runner:
+        assert settle(runner) == ["Line"]
+        write(tmp_path, {"ground.csv": table(), "notes.txt": "Site visit 3", "photo.tif.txt": b"\0\1\2"})
+        assert settle(runner) == ["ground"]
+        write(tmp_path, {"ground.csv": table()})
+        assert settle(runner) == []
+        (outputs / "profile.dxf").unlink()
+        assert settle(runner) == ["Line"]
+        for order in ("abc", "cab"):
+            for name in order:
+                write(tmp_path, {f"{name}.csv": table(ord(name) + ord(order[0]), 600)})
+                runner.settling.see(scan(tmp_path), time.monotonic())
+            assert settle(runner) == list(reversed(order))
+
+
+def test_an_edit_that_keeps_size_and_time_is_found_once_doubted(tmp_path, monkeypatch):
+    """As on Windows, where nothing in the stamp changes."""
+    outputs, stat = small_job(tmp_path), Path.stat
+
+    def frozen(path, **more):
+        found = stat(path, **more)
+        return os.stat_result(tuple(found), {"st_mtime_ns": 1, "st_ctime_ns": 1}) if path.name == "line.xml" else found
+
+    monkeypatch.setattr(Path, "stat", frozen)
+    with runner_on(tmp_path) as runner:
+        settle(runner)
+        first = result(outputs)
+        write(tmp_path, {"line.xml": landxml(straight(north=9))})
+        assert settle(runner) == []
+        runner.scanner.ask([tmp_path / "line.xml"])
+        assert settle(runner) == ["Line"]
+    assert result(outputs)["pvis"][0]["elevation"] == pytest.approx(first["pvis"][0]["elevation"] + 9 / 20, abs=0.01)
+
+
+def test_a_save_during_a_job_supersedes_it(tmp_path, monkeypatch):
+    outputs, render, lengths = small_job(tmp_path), working.render, []
+
+    def saved_meanwhile(design):
+        lengths.append((design.alignment.end, (outputs / "result.json").exists()))
+        if len(lengths) == 1:
+            write(tmp_path, {"line.xml": landxml(straight(length=900))})
+        return render(design)
+
+    monkeypatch.setattr(working, "render", saved_meanwhile)
+    with runner_on(tmp_path) as runner:
+        assert settle(runner) == ["Line"]
+    assert lengths == [(1000, False), (900, False)]
+
+
+def test_an_old_result_does_not_replace_one_that_another_process_wrote(tmp_path, monkeypatch):
+    """The newer one comes from a settings file that the older job never saw."""
+    outputs, render, written = small_job(tmp_path / "job"), working.render, []
+    (tmp_path / "job/gradeline.toml").rename(tmp_path / "gradeline.toml")
+
+    def overtaken(design):
+        monkeypatch.setattr(working, "render", render)
+        write(tmp_path, {"job/gradeline.toml": '[limits]\nmax_grade = "0%"'})
+        with runner_on(tmp_path) as other:
+            settle(other)
+        written.append((outputs / "result.json").stat())
+        return render(design)
+
+    monkeypatch.setattr(working, "render", overtaken)
+    with runner_on(tmp_path) as runner:
+        runner.scanner.due = lambda wanted, due=runner.scanner.due: due(wanted) if not written else due(float("inf"))
+        settle(runner)
+    assert len(result(outputs)["pvis"]) == 2
+    assert (outputs / "result.json").stat().st_ctime_ns == written[0].st_ctime_ns
+
+
+def test_half_a_file_is_waited_for_and_not_reported(tmp_path):
+    outputs = small_job(tmp_path)
+    with runner_on(tmp_path, patience=Patience(0, 0, 0)) as runner:
+        settle(runner)
+        runner.settling.patience, whole = Patience(0, 0, 1000), landxml(surface(lambda x, y: rolling(x, y) + 1))
+        write(tmp_path, {"survey.xml": whole[:2000]})
+        runner.scanner.ask()
+        step_until(runner, lambda: runner.folders[tmp_path].found is None)
+        assert [row.state for row in runner.board().rows] == ["waiting"]
+        assert not (outputs / "PROBLEM.txt").exists()
+        write(tmp_path, {"survey.xml": whole})
+        assert settle(runner) == ["Line"]
+
+
+def test_a_file_that_never_rests_holds_up_no_job(tmp_path, monkeypatch):
+    outputs = small_job(tmp_path)
+    monkeypatch.setattr("gradeline.daemon.folders._STRANGER", 0.1)
+    with runner_on(tmp_path, patience=Patience(0, 1000, 0, 1000)) as runner:
+        (tmp_path / "gradeline.toml").unlink()
+        step_until(
+            runner, lambda: write(tmp_path, {"log.txt": str(time.time())}) and (outputs / "result.json").exists()
+        )
+    assert result(outputs)["pvis"]
+
+
+def test_a_folder_that_goes_is_not_made_again_and_is_taken_up_when_back(tmp_path):
+    root = tmp_path / "job"
+    small_job(root)
+    with runner_on(root) as runner:
+        settle(runner)
+        before = outputs_in(root)
+        shutil.move(root, tmp_path / "away")
+        assert (settle(runner), runner.jobs, root.exists()) == ([], [], False)
+        root.mkdir()  # as an unmounted drive looks
+        assert (settle(runner), list(root.iterdir())) == ([], [])
+        root.rmdir()
+        shutil.move(tmp_path / "away", root)
+        assert (settle(runner), outputs_in(root)) == (["Line"], before)
+        write(root, {"gradeline.toml": SETTINGS.replace("1.5%", "0%")})
+        settle(runner)
+        assert outputs_in(root) != before
+
+
+def test_which_events_wake_a_scan(tmp_path):
+    def wakes(event):
+        woken = []
+        Watcher(tmp_path, lambda: woken.append(True)).dispatch(event)
+        return bool(woken)
+
+    inside = str(tmp_path / "a.xml.gradeline/A/profile.xml")
+    assert wakes(events.FileMovedEvent(str(tmp_path / "a.tmp"), str(tmp_path / "a.xml")))
+    assert wakes(events.FileDeletedEvent(inside))
+    assert wakes(events.DirCreatedEvent(str(tmp_path / "variant")))
+    assert not wakes(events.FileOpenedEvent(str(tmp_path / "a.xml")))
+    assert not wakes(events.FileModifiedEvent(inside))
+    assert not wakes(events.FileCreatedEvent(str(tmp_path / "a.dwl")))
+    if hasattr(events, "EventsLostEvent"):
+        assert wakes(events.EventsLostEvent(str(tmp_path)))
+
+
+def test_the_watch_follows_a_folder_that_is_replaced(tmp_path):
+    root, woken = tmp_path / "job", []
+    root.mkdir()
+    watcher = Watcher(root, lambda: woken.append(True))
+    try:
+        watcher.look()
+        root.rename(tmp_path / "old")
+        root.mkdir()
+        watcher.look()
+        woken.clear()
+        write(root, {"a.xml": "x"})
+        assert until(lambda: woken, 60)
+    finally:
+        watcher.close()

@@ -1,0 +1,103 @@
+"""What each job is doing, as the live view and the status command show it."""
+
+import json
+import os
+from pathlib import Path, PurePosixPath
+from typing import Literal, NamedTuple
+
+from gradeline.daemon.scanning import SETTINGS, Scan
+from gradeline.daemon.tasks import Fault
+from gradeline.formats.figures import Figures
+from gradeline.formats.text import plain
+
+FORMAT = 1
+STATUS = "status.json"
+
+State = Literal["ok", "waiting", "running", "failed"]
+Sizes = dict[str, list[int]]  # each file's size and time, which are the same from any machine
+
+
+class Row(NamedTuple):
+    """Paths are from the workspace's root."""
+
+    file: str
+    alignment: str
+    scenario: str
+    outputs: str
+    reads: list[str]  # the names of its inputs
+    state: State
+    stage: str
+    seconds: float
+    time: float
+    fault: Fault | None
+    figures: Figures | None  # of the last good run
+    change: float | None
+
+    @property
+    def name(self) -> str:
+        return plain(f"{self.alignment} @ {self.scenario}" if self.scenario else self.alignment or self.file)
+
+    @property
+    def title(self) -> str:
+        return f"{self.name} in {plain(self.file)}" if self.alignment else self.name
+
+
+class Board(NamedTuple):
+    time: float
+    rows: list[Row]
+    notices: list[Fault]  # that belong to no job
+    events: list[tuple[float, str]]
+    files: Sizes  # as they were when the jobs were found
+    unread: list[str]  # inputs that have been saved since
+
+    @property
+    def exit_status(self) -> int:
+        faults = [row.fault for row in self.rows if row.fault and row.state == "failed"]
+        return 2 if any(fault.in_settings for fault in (*faults, *self.notices)) else int(bool(faults))
+
+    def given(self, now: Sizes) -> "Board":
+        """With the jobs that later saves may change as waiting."""
+        changed = [PurePosixPath(n) for n in self.files.keys() | now.keys() if self.files.get(n) != now.get(n)]
+
+        def touches(path: PurePosixPath, row: Row) -> bool:
+            folder = PurePosixPath(row.file).parent
+            if path.name.lower() == SETTINGS:
+                return path.parts[0] == ".." or folder.is_relative_to(path.parent)
+            return path.parent == folder and (path.name in row.reads or str(path) not in self.files)
+
+        stale = [row.state != "running" and any(touches(path, row) for path in changed) for row in self.rows]
+        rows = [row._replace(state="waiting") if old else row for row, old in zip(self.rows, stale, strict=True)]
+        unread = sorted(str(path) for path in changed if str(path) in now and path.name.lower() != SETTINGS)
+        return self._replace(rows=rows, unread=unread)
+
+
+EMPTY = Board(0.0, [], [], [], {}, [])
+
+
+def sizes_of(root: Path, files: Scan) -> Sizes:
+    start = os.path.join(root, "")  # noqa: PTH118  Path.relative_to is slow over thousands of files.
+
+    def name(path: str) -> str:
+        return (path[len(start) :] if path.startswith(start) else os.path.relpath(path, root)).replace(os.sep, "/")
+
+    return {name(str(path)): [stamp.size, stamp.modified // 1000] for path, stamp in files.items()}
+
+
+def board_bytes(board: Board) -> bytes:
+    rows = [row._asdict() | {"figures": row.figures and row.figures._asdict()} for row in board.rows]
+    return json.dumps({"format": FORMAT, **board._asdict(), "rows": rows}).encode()
+
+
+def read_board(path: Path) -> Board:
+    """Empty if it is missing, damaged or of another format. The next run writes it again."""
+    try:
+        tree = dict(json.loads(path.read_bytes()))
+        if tree.pop("format") != FORMAT:
+            return EMPTY
+        rows = [Row(**row) for row in tree["rows"]]
+        for k, row in enumerate(tree["rows"]):
+            figures, fault = row["figures"], row["fault"]
+            rows[k] = rows[k]._replace(figures=figures and Figures(**figures), fault=fault and Fault(*fault))
+        return Board(**tree)._replace(rows=rows, notices=[Fault(*notice) for notice in tree["notices"]])
+    except (OSError, ValueError, TypeError, KeyError):
+        return EMPTY

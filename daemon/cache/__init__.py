@@ -1,0 +1,1 @@
+"""The stage cache: one mechanism, keyed by content."""

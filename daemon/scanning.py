@@ -1,0 +1,123 @@
+"""Finds a workspace's inputs and output folders, without opening any."""
+
+import os
+import re
+import stat
+from collections.abc import Collection
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from gradeline.formats.endings import ENDINGS
+
+SETTINGS = "gradeline.toml"
+OUTPUTS = ".gradeline"  # the ending of an output folder; alone, the folder of our records
+
+_SYSTEM_FOLDERS = {"$recycle.bin", "system volume information", "#recycle", "#snapshot", "@eadir", "__macosx"}
+_CONFLICT_COPY = re.compile(
+    r"(?i:\.sync-conflict-\d|\([^()]*(conflicted copy|case conflict|sfconflict)|_conflict-\d{8}|_conflict(_\d+)?\.\w+$)"
+    r"|-(DESKTOP|LAPTOP)-[A-Z0-9]{7,8}(-\d+)?\.\w+$"
+)
+_BACKUP = re.compile(r"(\.(bak|tmp|backup|autosave)\d*|_recover\d*)\.\w+$", re.IGNORECASE)
+_OUR_NAMES = re.compile(r"(profile|sections|plan|stations|quantities)( \(edited [^()]*\))?\.\w+")
+
+
+class Stamp(NamedTuple):
+    size: int
+    modified: int
+    changed: int
+    inode: int
+    doubts: int = 0  # raised to have the file read again, though it looks the same
+
+
+Scan = dict[Path, Stamp]
+_UNKNOWN = Stamp(-1, 0, 0, 0)
+
+
+class Look(NamedTuple):
+    files: Scan
+    outputs: list[Path]  # the folders that end in .gradeline
+
+
+def look_at(root: Path) -> Look:
+    """The inputs below `root`, and the settings files that bear on them, those of the folders above included."""
+    paths, outputs, folders = settings_above(root), [], [root]
+    while folders:
+        folder = folders.pop()
+        names, below = _listing(folder)
+        paths += [folder / name for name in sorted(_inputs(names))]
+        outputs += [folder / name for name in below if name.endswith(OUTPUTS) and name != OUTPUTS]
+        folders += [folder / name for name in sorted(below, reverse=True) if is_searched(name)]
+    return Look({path: stamp for path in paths if (stamp := stamp_of(path))}, outputs)
+
+
+def scan(root: Path) -> Scan:
+    return look_at(root).files
+
+
+def stamp_of(path: Path) -> Stamp | None:
+    try:
+        found = path.stat()
+    except (FileNotFoundError, NotADirectoryError):
+        return None  # gone since it was listed, or a link to nothing
+    except OSError:
+        return _UNKNOWN  # It is there, so reading it must say why it cannot be used.
+    plain_file = stat.S_ISREG(found.st_mode)
+    return Stamp(found.st_size, found.st_mtime_ns, found.st_ctime_ns, found.st_ino) if plain_file else None
+
+
+def unchanged(files: Scan) -> bool:
+    return all(stamp_of(path) == stamp._replace(doubts=0) for path, stamp in files.items())
+
+
+def is_settings(path: Path) -> bool:
+    return path.name.lower() == SETTINGS
+
+
+def is_input(name: str) -> bool:
+    """Or a settings file. Lock files, backups and the copies that sync clients make of a conflict are not."""
+    if not (name.lower().endswith(ENDINGS) or name.lower() == SETTINGS) or name.startswith((".", "~")):
+        return False
+    return not (_CONFLICT_COPY.search(name) or _BACKUP.search(name))
+
+
+def is_searched(folder: str) -> bool:
+    name = folder.lower()
+    return not (name.startswith(".") or OUTPUTS in name or name in _SYSTEM_FOLDERS or _CONFLICT_COPY.search(folder))
+
+
+def settings_above(path: Path) -> list[Path]:
+    found = (folder / name for folder in path.parents for name in _names(folder) if name.lower() == SETTINGS)
+    return [file for file in found if os.path.isfile(file)]  # noqa: PTH113  Path.is_file raises where it may not look.
+
+
+def output_folder(path: Path) -> Path:
+    return path.with_name(path.name + OUTPUTS)
+
+
+def _inputs(names: Collection[str]) -> list[str]:
+    copied_outputs = "result.json" in names and "report.html" in names
+    return [name for name in names if is_input(name) and not (copied_outputs and _OUR_NAMES.fullmatch(name))]
+
+
+def _names(folder: Path) -> list[str]:
+    try:
+        return os.listdir(folder)  # noqa: PTH208  Paths for a long listing are slow to make.
+    except OSError:
+        return [SETTINGS]  # A folder may let us open a file in it but not list it.
+
+
+def _listing(folder: Path) -> tuple[set[str], list[str]]:
+    """Its files and its folders. A link to a folder is not followed, nor is a Windows junction."""
+    names, folders = set(), []
+    with suppress(OSError), os.scandir(folder) as entries:
+        for entry in entries:
+            if not entry.is_dir(follow_symlinks=False):
+                names.add(entry.name)
+            elif os.name != "nt" or not is_link(folder / entry.name):
+                folders.append(entry.name)
+    return names, folders
+
+
+def is_link(path: Path) -> bool:
+    return path.is_symlink() or path.resolve().parent != path.parent.resolve()  # the second finds a junction

@@ -1,0 +1,1 @@
+"""The daemon as a process: who holds a workspace, and starting and stopping it."""

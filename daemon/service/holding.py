@@ -1,0 +1,149 @@
+"""One daemon to a workspace. The system's own locks say who lives, so a crash leaves nothing to clean up."""
+
+import getpass
+import json
+import os
+import socket
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+from filelock import Timeout
+
+from gradeline.daemon.homes import state_home
+from gradeline.daemon.scanning import OUTPUTS
+from gradeline.daemon.writing import WriteProblem, cannot_write, make_folder, shared_lock, write_whole
+from gradeline.formats.text import plain
+
+FORMAT = 1
+STOP = "stop"  # a file in the state folder that asks the daemon to end
+_LOCK, _HOLDER = "daemon.lock", "daemon.json"
+_PROBE = 1.0  # seconds; a command that asks who holds a lock takes it for a moment
+
+
+class Holder(NamedTuple):
+    user: str = "someone"
+    host: str = "some machine"
+    pid: int = 0
+    created: float = 0.0  # the process, which tells it from a later one with its pid
+    since: float = 0.0
+    own: bool = False  # this user's, on this machine
+
+    def __str__(self) -> str:
+        since = time.strftime("%Y-%m-%d %H:%M", time.localtime(self.since))
+        return (
+            plain(f"{self.user} on {self.host}, process {self.pid}, since {since}") if self.pid else "another process"
+        )
+
+
+class Held(Exception):
+    """By another daemon."""
+
+
+def holder_of(root: Path) -> Holder | None:
+    for folder, own in ((state_home(root), True), (root / OUTPUTS, False)):
+        if _is_held(folder / _LOCK):
+            try:
+                tree = dict(json.loads((folder / _HOLDER).read_bytes()))
+                return Holder(**tree, own=own) if tree.pop("format") == FORMAT else Holder(own=own)
+            except (OSError, ValueError, TypeError, KeyError):
+                return Holder(own=own)
+    return None
+
+
+def _is_held(path: Path) -> bool:
+    try:
+        if path.is_file():
+            with shared_lock(path).acquire(0.1, 0.02):
+                pass
+    except Timeout:
+        return True
+    except (OSError, NotImplementedError):
+        pass
+    return False
+
+
+class Hold:
+    """One lock in the user's state folder, which outlasts the workspace, and one in the workspace, for other users."""
+
+    def __init__(self, root: Path) -> None:
+        self._root, self._state = root, state_home(root)
+        self._own, self._shared = shared_lock(self._state / _LOCK), shared_lock(root / OUTPUTS / _LOCK)
+        self._locked: tuple[int, int] | None = None  # which file the shared lock is on
+        me = Holder(_user(), socket.gethostname(), os.getpid(), psutil.Process().create_time(), time.time())
+        self._note = json.dumps({"format": FORMAT, **{k: v for k, v in me._asdict().items() if k != "own"}}).encode()
+
+    def __enter__(self) -> "Hold":
+        """Raises Held."""
+        try:
+            self._state.mkdir(0o700, parents=True, exist_ok=True)
+            self._own.acquire(_PROBE)
+            (self._state / STOP).unlink(missing_ok=True)
+        except Timeout:
+            raise Held from None
+        except OSError as error:
+            problem = cannot_write(self._state, error)
+            raise WriteProblem(
+                problem.cause, "Set GRADELINE_STATE to a folder of yours.", file=str(self._state)
+            ) from None
+        try:
+            self.keep()
+            write_whole(self._state / _HOLDER, self._note)
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def keep(self) -> None:
+        """Locks the workspace again if it has been away. Raises Held if another daemon came first."""
+        if self._locked and self._locked == self._lock_file():
+            return
+        self._let_go()
+        if self._root.is_dir() and not _is_empty(self._root):  # An empty one may be waiting for its drive.
+            try:
+                make_folder(self._root, self._root / OUTPUTS)
+                self._shared.acquire(_PROBE)
+                self._locked = self._lock_file()
+                write_whole(self._root / OUTPUTS / _HOLDER, self._note)
+            except Timeout:
+                raise Held from None
+            except (WriteProblem, OSError, NotImplementedError):
+                pass  # It is read-only, or has no locks.
+
+    @property
+    def asked_to_stop(self) -> bool:
+        return (self._state / STOP).exists()
+
+    def __exit__(self, *_: object) -> None:
+        self._let_go()
+        with suppress(OSError):
+            (self._state / _HOLDER).unlink()
+        self._own.release()
+
+    def _let_go(self) -> None:
+        self._locked = None
+        with suppress(OSError):
+            self._shared.release(force=True)
+
+    def _lock_file(self) -> tuple[int, int] | None:
+        try:
+            stat = (self._root / OUTPUTS / _LOCK).stat()
+        except OSError:
+            return None
+        return stat.st_dev, stat.st_ino
+
+
+def _is_empty(folder: Path) -> bool:
+    try:
+        return next(folder.iterdir(), None) is None
+    except OSError:
+        return True
+
+
+def _user() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError, ImportError):
+        return "someone"

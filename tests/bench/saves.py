@@ -1,0 +1,162 @@
+"""Times a save against a run from nothing: python tests/bench/saves.py [NAME ...]
+
+Each function makes its own workload and cache, and returns its figures. Times are in seconds, by the wall clock.
+"""
+
+import json
+import os
+import statistics
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from pathlib import Path
+from unittest import mock
+
+import numpy as np
+import psutil
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+from daemons import command, daemon, numerical_imports, status, until
+from support import hills, landxml, small_job, straight, write
+
+RAIL = """standard = "none"
+[limits]
+max_grade = "1.2%"
+max_grade_change = "0.8%"
+min_element_length = 250
+min_crest_radius = 10000
+min_sag_radius = 10000
+[section]
+ditch_width = 1.7
+[prices]
+cut_to_fill = 6
+borrow = 9
+waste = 5
+"""
+
+
+@contextmanager
+def scratch():
+    """A folder for workspaces, with a cache and a state folder that are not the user's. The kernels are compiled."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name).resolve()
+        with mock.patch.dict(os.environ, GRADELINE_CACHE=str(folder / "cache"), GRADELINE_STATE=str(folder / "state")):
+            small_job(folder / "first", RAIL)
+            cold_run(folder / "first")
+            yield folder
+
+
+def cold_run(root, *words):
+    """The whole command, with an empty cache."""
+    with tempfile.TemporaryDirectory() as cache:
+        began = time.perf_counter()
+        ended = command("run", root, *words, env=os.environ | {"GRADELINE_CACHE": cache})
+        assert ended.returncode == 0, ended.stdout + ended.stderr
+        return time.perf_counter() - began
+
+
+def survey(length, width, cell, bump_at=None):
+    """Rolling ground along a northing of 0. A bump is 500 m long and a metre high."""
+    east, north = np.arange(-cell, length + 2 * cell, cell), np.arange(-width / 2, width / 2 + 1, cell)
+    levels = hills(1, east, 12)[:, None] + hills(2, north, 3) - 100
+    if bump_at is not None:
+        levels += np.maximum(1 - np.abs(east - bump_at) / 250, 0)[:, None]
+    n, rows = len(north), np.column_stack((np.tile(north, len(east)), np.repeat(east, len(north)), levels.ravel()))
+    points = "".join(f'<P id="{k}">{y:.3f} {x:.3f} {z:.3f}</P>\n' for k, (y, x, z) in enumerate(rows.tolist(), 1))
+    corners = (k for k in range(1, len(rows) - n) if k % n)
+    faces = "".join(f"<F>{k} {k + n} {k + 1}</F>\n<F>{k + 1} {k + n} {k + n + 1}</F>\n" for k in corners)
+    definition = f'<Definition surfType="TIN"><Pnts>\n{points}</Pnts><Faces>\n{faces}</Faces></Definition>'
+    return landxml(f'<Surfaces><Surface name="Ground">{definition}</Surface></Surfaces>')
+
+
+def at_rest(root):
+    def rested():
+        found = status(root)
+        return found["jobs"] and not found["unread"] and all(job["state"] == "ok" for job in found["jobs"])
+
+    until(rested, 1800, 0.5)
+
+
+def timed_save(root, name, text):
+    """From a save by rename to a new profile.dxf, and to a new result.json."""
+    files = [root / "line.xml.gradeline/Line" / output for output in ("profile.dxf", "result.json")]
+    before = [file.stat().st_mtime_ns for file in files]
+    write(root, {"save.tmp": text})
+    began = time.perf_counter()
+    (root / "save.tmp").replace(root / name)
+    times = []
+    for file, old in zip(files, before, strict=True):
+        until(lambda file=file, old=old: file.stat().st_mtime_ns != old, pause=0.005)
+        times.append(time.perf_counter() - began)
+    at_rest(root)
+    return times
+
+
+def _saves_against_cold(files, name, saves, colds):
+    with scratch() as folder:
+        cold = statistics.median(cold_run(write(folder / f"cold{k}", files)) for k in range(colds))
+        with daemon(root := write(folder / "job", files)):
+            at_rest(root)
+            drawing, result = np.median([timed_save(root, name, text) for text in saves], axis=0).tolist()
+    return {"cold_run": cold, "to_profile_dxf": drawing, "to_result_json": result, "ratio": result / cold}
+
+
+def survey_save(length=30_000, repeats=5):
+    """A daemon's answer to a 500 m edit of the survey. Goal: a ratio of at most 0.5, and about 1 s."""
+    files = {
+        "gradeline.toml": RAIL,
+        "line.xml": landxml(straight(length=length)),
+        "survey.xml": survey(length, 200, 25),
+    }
+    saves = (survey(length, 200, 25, at) for at in np.linspace(0, length, repeats + 2)[1:-1])
+    return _saves_against_cold(files, "survey.xml", saves, 3)
+
+
+def alignment_edit(side=1000, repeats=5):
+    """A daemon's answer to moving a 5 km line over a survey of `side` squared points. Goal: a ratio of at most 0.2."""
+    length = 5 * (side - 3)
+    files = {"gradeline.toml": RAIL, "line.xml": landxml(straight(length=length))}
+    files["survey.xml"] = survey(length, 5 * (side - 1), 5)
+    saves = (landxml(straight(length=length, north=40 * (k + 1))) for k in range(repeats))
+    return _saves_against_cold(files, "line.xml", saves, 1)
+
+
+def many_alignments(count=200, length=2000):
+    lines = {f"line {k}.xml": landxml(straight(f"Line {k}", length, 5 * k - 2.5 * count)) for k in range(count)}
+    return {"gradeline.toml": RAIL, "survey.xml": survey(length, 5 * count + 400, 25), **lines}
+
+
+def two_cores(count=200, length=2000):
+    """`gradeline run` with every process held to one core, and to two. Goal: at least 1.7 times faster."""
+    me, seconds = psutil.Process(), {}
+    cores = me.cpu_affinity() if hasattr(me, "cpu_affinity") else None  # macOS has no affinity.
+    with scratch() as folder:
+        try:
+            for n in (1, 2):
+                if cores:
+                    me.cpu_affinity(cores[:n])
+                seconds[n] = cold_run(write(folder / str(n), many_alignments(count, length)), "--workers", n)
+        finally:
+            if cores:
+                me.cpu_affinity(cores)
+    return {"one_core": seconds[1], "two_cores": seconds[2], "speed_up": seconds[1] / seconds[2]}
+
+
+def light_commands():
+    """The numerical libraries that `status` and `--help` load, and their times. Goal: none."""
+    found = {}
+    with scratch() as folder:
+        for name, words in (("status", ["status", str(folder / "first")]), ("help", ["--help"])):
+            began = time.perf_counter()
+            command(*words)
+            found |= {name: time.perf_counter() - began, f"{name}_imports": numerical_imports(*words, folder=folder)}
+    return found
+
+
+MEASURES = {one.__name__: one for one in (survey_save, alignment_edit, two_cores, light_commands)}
+
+if __name__ == "__main__":
+    for measure in sys.argv[1:] or MEASURES:
+        print(measure, json.dumps(MEASURES[measure]()), flush=True)

@@ -1,0 +1,176 @@
+"""Real processes. No test waits for a set time."""
+
+import json
+import multiprocessing
+import plistlib
+import shlex
+import signal
+import subprocess
+import sys
+from xml.etree import ElementTree
+
+import psutil
+import pytest
+
+from daemons import COMMAND, command, daemon, runner_on, settle, status, step_until, until
+from gradeline.daemon import journal, pool
+from gradeline.daemon.homes import state_home
+from gradeline.daemon.service import control
+from gradeline.daemon.service.holding import Held, Hold, holder_of
+from gradeline.daemon.tasks import FindJobs, RunJob
+from support import SETTINGS, landxml, result, rolling, small_job, straight, surface, table, write
+
+posix = pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+
+
+def ended(process):
+    return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
+
+
+def test_a_daemon_from_start_to_stop(tmp_path, monkeypatch):
+    root = tmp_path / "job"
+    outputs = small_job(root)
+
+    def changed_from(old):
+        return until(lambda: (outputs / "result.json").exists() and result(outputs) != old and result(outputs))
+
+    with daemon(root) as pid:
+        assert f"process {pid}" in command("start", root).stdout
+        first = changed_from(None)
+        write(root, {"survey.xml": landxml(surface(lambda x, y: rolling(x, y) + 10))})
+        assert command("run", root).returncode == 0
+        raised = result(outputs)
+        assert raised["pvis"][0]["elevation"] == pytest.approx(first["pvis"][0]["elevation"] + 10, abs=0.01)
+        root.rename(tmp_path / "away")
+        until(lambda: "has gone" in (state_home(root) / journal.LOG).read_text())
+        assert status(root)["running"]
+        write(tmp_path / "away", {"line.xml": landxml(straight(length=900))}).rename(root)
+        assert changed_from(raised)["pvis"][-1]["station"] == 900
+        until(lambda: [job["state"] for job in status(root)["jobs"]] == ["ok"])
+        with monkeypatch.context() as other_user:
+            other_user.setenv("GRADELINE_STATE", str(tmp_path / "theirs"))
+            until(lambda: holder_of(root))
+            second, refused = command("watch", root), command("stop", root)
+            assert (second.returncode, f"process {pid}" in second.stdout) == (2, True)
+            assert (refused.returncode, "Stop it there" in refused.stderr) == (1, True)
+            until(lambda: [job["state"] for job in status(root)["jobs"]] == ["ok"])
+        processes = [psutil.Process(pid), *psutil.Process(pid).children()]
+        assert not [connection for process in processes for connection in process.net_connections("inet")]
+    assert ended(processes[0])
+    until(lambda: all(map(ended, processes)))
+    assert not status(root)["running"]
+    assert not list(root.rglob("*(edited *"))
+    assert (state_home(root) / "start.log").read_text() == ""
+
+
+@posix
+def test_watch_logs_plain_lines_and_leaves_no_worker_when_killed(tmp_path):
+    root, log = tmp_path / "job", tmp_path / "log"
+    small_job(root)
+    with log.open("w") as file:
+        watcher = subprocess.Popen([*COMMAND, "watch", root], stdout=file, stderr=subprocess.DEVNULL)
+    try:
+        until(lambda: "ok: Line in line.xml" in log.read_text())
+        workers = psutil.Process(watcher.pid).children()
+    finally:
+        watcher.kill()
+        watcher.wait()
+    assert workers
+    until(lambda: all(map(ended, workers)))
+    assert (holder_of(root), "\x1b" in log.read_text()) == (None, False)
+
+
+def test_stop_spares_a_process_that_only_has_the_same_pid(tmp_path, gradeline, monkeypatch):
+    monkeypatch.setattr(control, "_wait", lambda until, seconds: until())
+    bystander = subprocess.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE)
+    try:
+        with Hold(tmp_path):
+            note = state_home(tmp_path) / "daemon.json"
+            stale = json.dumps(json.loads(note.read_text()) | {"pid": bystander.pid, "created": 1000.0})
+            note.write_text(stale)
+            assert "did not stop" in gradeline("stop", tmp_path)[1]
+            with pytest.raises(Held), Hold(tmp_path):
+                pass
+        note.write_text(stale)  # as a crash leaves it
+        assert gradeline("stop", tmp_path) == (0, f"No daemon is watching {tmp_path}.\n")
+    finally:
+        bystander.communicate(b"\n")
+    assert bystander.returncode == 0
+
+
+@posix
+def test_a_job_that_hangs_or_dies_takes_down_only_itself(tmp_path, monkeypatch):
+    """The worker is frozen or killed just before it is given the job."""
+    write(tmp_path, {f"{name}.csv": table(k, 600) for k, name in enumerate(("hangs", "dies", "unlucky", "sound"))})
+    write(tmp_path, {"gradeline.toml": SETTINGS + '[alignment."hangs".jobs]\ntime_limit = 1\n'})
+    harm = {"hangs": [signal.SIGSTOP], "dies": [signal.SIGKILL] * 2, "unlucky": [signal.SIGKILL]}
+    begin = pool.Process.begin
+
+    def harmed(worker, task):
+        if isinstance(task, RunJob) and harm.get(task.ticket.name):
+            psutil.Process(next(iter(worker._processes)).pid).send_signal(harm[task.ticket.name].pop())
+        begin(worker, task)
+
+    monkeypatch.setattr(pool.Process, "begin", harmed)
+    with runner_on(tmp_path, workers=2) as runner:
+        assert sorted(settle(runner)) == ["sound", "unlucky"]
+    assert "more than 1 s" in (tmp_path / "hangs.csv.gradeline/hangs/PROBLEM.txt").read_text()
+    assert "ended Gradeline's worker" in (tmp_path / "dies.csv.gradeline/dies/PROBLEM.txt").read_text()
+    assert not multiprocessing.active_children()
+
+
+@posix
+def test_a_newer_save_stops_a_job_that_would_not_end(tmp_path, monkeypatch):
+    outputs = small_job(tmp_path)
+    monkeypatch.setattr(pool, "_GRACE", 0.1)
+    begin, frozen = pool.Process.begin, []
+
+    def freezing(worker, task):
+        if isinstance(task, RunJob) and not frozen:
+            frozen.append(psutil.Process(next(iter(worker._processes)).pid))
+            frozen[0].suspend()
+        begin(worker, task)
+
+    monkeypatch.setattr(pool.Process, "begin", freezing)
+    with runner_on(tmp_path, workers=1) as runner:
+        step_until(runner, lambda: frozen)
+        write(tmp_path, {"line.xml": landxml(straight(length=900))})
+        assert settle(runner) == ["Line"]
+    assert result(outputs)["pvis"][-1]["station"] == 900
+
+
+def test_a_file_that_crashes_its_reader_fails_alone(tmp_path, monkeypatch):
+    small_job(write(tmp_path, {"bad.xml": "<a/>"}))
+    answer = pool.Worker.answer
+
+    def dying(worker):
+        if isinstance(worker.task, FindJobs) and not worker.task.refused:
+            worker.stage = "reading bad.xml"
+            raise pool.Died
+        return answer(worker)
+
+    monkeypatch.setattr(pool.Worker, "answer", dying)
+    with runner_on(tmp_path) as runner:
+        assert settle(runner) == ["Line"]
+    assert "Reading it ended" in (tmp_path / "bad.xml.gradeline/PROBLEM.txt").read_text()
+
+
+def test_logs_rotate(tmp_path, monkeypatch):
+    monkeypatch.setattr(journal, "LOG_BYTES", 1000)
+    log = journal.Journal(None, tmp_path)
+    for k in range(500):
+        log.say(f"100%s of event {k}")
+    log.close()
+    assert sum(path.stat().st_size for path in tmp_path.iterdir()) <= 1000 * (journal.OLD_LOGS + 1)
+    assert (tmp_path / journal.LOG).read_text().endswith("100%s of event 499\n")
+
+
+def test_autostart_quotes_an_odd_folder_for_each_system(tmp_path):
+    root = tmp_path / "R&D 100% Путь"
+    root.mkdir()
+    unit, agent, task = (command("autostart", root, "--system", s).stdout for s in ("systemd", "launchd", "windows"))
+    wanted = [*COMMAND, "watch", str(root), "--quiet"]
+    (line,) = [row.removeprefix("ExecStart=") for row in unit.splitlines() if row.startswith("ExecStart=")]
+    assert (shlex.split(line.replace("%%", "%")), "100%%" in line) == (wanted, True)
+    assert plistlib.loads(agent.encode())["ProgramArguments"] == wanted
+    assert ElementTree.fromstring(task).findtext(".//{*}Arguments") == f'-m gradeline.daemon watch "{root}" --quiet'

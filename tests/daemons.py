@@ -1,0 +1,85 @@
+"""Drives the daemon, in this process and as a user would, for its tests and benchmarks."""
+
+import json
+import shutil
+import subprocess
+import sys
+import threading
+import time
+from contextlib import contextmanager
+
+from gradeline.daemon.journal import Journal
+from gradeline.daemon.pool import Pool
+from gradeline.daemon.runner import Runner
+from gradeline.daemon.settling import Patience, Settling
+from gradeline.daemon.watching import Scanner
+
+COMMAND = [sys.executable, "-m", "gradeline.daemon"]
+HASTY = Patience(0, 0, 0)
+NUMERICAL = ("numpy", "numba", "scipy", "piqp", "ezdxf", "lxml")
+
+
+def command(*words, **more):
+    return subprocess.run([*COMMAND, *map(str, words)], capture_output=True, text=True, timeout=900, **more)
+
+
+def status(root):
+    return json.loads(command("status", root, "--json").stdout)
+
+
+def numerical_imports(*words, folder):
+    """By the interpreter's own account of what it loaded."""
+    line = [sys.executable, "-X", "importtime", *COMMAND[1:], *words]
+    said = subprocess.run(line, capture_output=True, text=True, cwd=folder, check=True).stderr
+    return sorted({row.rpartition("|")[2].strip() for row in said.splitlines()} & set(NUMERICAL))
+
+
+def until(condition, seconds=300, pause=0.02):
+    """The limit is only so that a failure ends: the first run may compile."""
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "it never came"
+        time.sleep(pause)
+    return found
+
+
+@contextmanager
+def daemon(root, *words):
+    started = command("start", root, *words)
+    assert started.returncode == 0, started.stderr
+    try:
+        yield status(root)["daemon"]["pid"]
+    finally:
+        command("stop", root)
+
+
+@contextmanager
+def runner_on(root, workers=0, patience=HASTY):
+    journal = Journal(None)
+    pool = Pool(workers, threading.Event().set, journal.compiling)
+    try:
+        yield Runner(Scanner(root), Settling(patience), pool, journal)
+    finally:
+        pool.close()
+
+
+def step_until(runner, condition):
+    until(lambda: (runner.step(), condition())[1], pause=0.005)
+
+
+def settle(runner):
+    """Scans, and works until nothing is left. Returns the names of the jobs that ended well, in order."""
+    runner.journal.events.clear()
+    runner.scanner.ask()
+    step_until(runner, lambda: runner.scanner.due(float("inf")) > time.monotonic() + 1 and runner.idle)
+    return [text.removeprefix("ok: ").partition(" in ")[0] for _, text in runner.journal.events if text[:3] == "ok:"]
+
+
+def outputs_in(root):
+    """The files of each job that is up to date."""
+    folders = [path.parent for path in root.rglob("result.json") if not list(path.parent.glob("[A-Z]*.txt"))]
+    return {path.relative_to(root): path.read_bytes() for folder in folders for path in folder.iterdir()}
+
+
+def copy_inputs(root, target):
+    return shutil.copytree(root, target, ignore=shutil.ignore_patterns("*.gradeline", "*.html"))
