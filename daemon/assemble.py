@@ -1,6 +1,7 @@
 """Sets the solver's brief, and makes its solution into what is written."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 from gradeline.daemon import doubts, no_profile
 from gradeline.daemon.brief_earthwork import Laid
@@ -14,28 +15,40 @@ from gradeline.formats.wording import Wording
 from gradeline.solver.appraisal import Appraisal, appraise
 from gradeline.solver.earthwork.market import Market
 from gradeline.solver.earthwork.sections import Earthwork
+from gradeline.solver.profile.spans import spans_for
 from gradeline.solver.solve import Brief, Solution
 
 
 def brief_of(work: Work, earthwork: Earthwork) -> Brief:
-    alignment, market = work.alignment, market_of(work, earthwork)
+    alignment, settings, market = work.alignment, work.settings, market_of(work, earthwork)
+    rules = rules_of(settings, alignment, earthwork)
+    if rules.majors and settings["objective"] != "cost":
+        cause = f'A {rules.majors[0].kind} is weighed against earthwork by its price, and objective is "volume".'
+        raise settings.values["objective"].problem(cause, 'Set objective = "cost", or remove its table.')
     return Brief(
         earthwork,
-        rules_of(work.settings, alignment, earthwork),
-        market if work.settings["objective"] == "cost" else None,
+        rules,
+        market if settings["objective"] == "cost" else None,
         alignment.profile,
-        grain=alignment.stationing.unit.metres / 100,
+        unit=alignment.stationing.unit.metres,
+        land_price=settings["prices.land"] or 0.0,
+        prove=settings["explain.lower_bound"],
+        checks=settings["explain.rule_costs"],
     )
 
 
 def assemble(work: Work, laid: Laid, brief: Brief, solution: Solution, closer: Callable[[], Laid]) -> Design:
     """Audits the profile, and raises a Problem if it fails. `closer` lays the sections at half the step."""
-    alignment, earthwork, rules = work.alignment, brief.earthwork, brief.rules
-    market = brief.market or market_of(work, earthwork)
+    alignment, market = work.alignment, brief.market or market_of(work, brief.earthwork)
+    earthwork = replace(brief.earthwork, spans=solution.spans, land_price=brief.land_price)
+    rules = replace(brief.rules, spans=solution.spans)
     ours = appraise(solution.profile, earthwork, rules, market)
     if ours.broken:
         raise no_profile.failed_audit(ours.broken, Wording(alignment.stationing))
-    theirs = appraise(alignment.profile, earthwork, rules, market) if alignment.profile else None
+    theirs = None
+    if alignment.profile:
+        own = spans_for(alignment.profile, replace(earthwork, spans=()), brief.rules, market)
+        theirs = appraise(alignment.profile, earthwork, replace(rules, spans=own), market)
     sources = dict.fromkeys([work.source, *laid.sources])
     return Design(
         alignment=alignment,
@@ -51,6 +64,8 @@ def assemble(work: Work, laid: Laid, brief: Brief, solution: Solution, closer: C
         warnings=tuple(_warnings(work, laid, market, ours, theirs)) + tuple(_sampling(work, ours, closer)),
         drawing=work.settings.table("drawing"),
         scenario=work.settings.scenario,
+        bound=solution.bound,
+        savings=solution.savings,
     )
 
 
@@ -80,7 +95,7 @@ def _sampling(work: Work, ours: Appraisal, closer: Callable[[], Laid]) -> Iterat
     if work.table:
         return
     try:
-        earthwork = closer().earthwork
+        earthwork = replace(closer().earthwork, spans=tuple(span for span, _ in ours.spans))
     except Problem as problem:
         yield f"The volumes could not be checked with sections twice as close. {problem.cause}"
     else:

@@ -51,10 +51,13 @@ def limits_of(settings: Settings, alignment: Alignment, zones: Sequence[Item], h
         general["min_element_length"] = min(general["min_element_length"], alignment.end - alignment.start)
     scopes = [_Scope(general, whole, ""), *(_Scope(zone.given, zone.range, f" in {zone.name}") for zone in zones)]
 
+    bridges = [zone.range for zone in zones if zone.given.get("kind") == "bridge"]
+
     def where(key: str) -> Iterator[_Setting]:
         own = [scope for scope in scopes if scope.written(key)]
         for scope in own:
             overridden = [zone.range for zone in own if zone.suffix and not scope.suffix]
+            overridden += bridges if key.endswith(("_fill", "_cut")) else []
             written = scope.written(key) or key
             yield _Setting(scope.given[written], written + scope.suffix, without([scope.range], [*held, *overridden]))
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from gradeline.daemon.brief_limits import limits_of, no_profile_in_input
+from gradeline.daemon.brief_works import majors_of
 from gradeline.daemon.places import Item, items
 from gradeline.daemon.settings import Settings
 from gradeline.formats.model import Alignment
@@ -27,6 +28,7 @@ def rules_of(settings: Settings, alignment: Alignment, earthwork: Earthwork) -> 
         (*_ends(settings["limits.ends"], alignment, ground, holds), *controls),
         tuple(_crossing(item, settings, ground) for item in items(settings, "crossing", alignment)),
         holds,
+        majors_of(settings, alignment),
     )
 
 

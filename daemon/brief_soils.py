@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from gradeline.daemon.brief_works import haul_classes, pits_of
 from gradeline.daemon.files import Source
 from gradeline.daemon.jobs import Work
 from gradeline.daemon.places import Item, items, metres_shown, stations_shown_as
@@ -126,13 +127,18 @@ def market_of(work: Work, earthwork: Earthwork) -> Market | None:
     barriers = tuple(item.station() for item in items(settings, "barrier", alignment))
     priced = [value for key, value in settings.values.items() if key.rpartition(".")[2] in PRICES]
     if not priced:
+        needing = ("haul.", "pit", "viaduct.", "tunnel.", "prices.")
+        for value in (value for key, value in settings.values.items() if key.startswith(needing)):
+            raise value.problem(f"{value.key} has a price, but earthwork has none.", "Set all three under [prices].")
         return None
     classes = by_station(
         earthwork.stations, items(settings, "zone", alignment), "fill_class", settings["section.fill_class"]
     )
     demand = np.array([FILL_CLASSES.index(one or "ordinary") for one in classes], dtype=np.int64)
-    market = Market.of(earthwork, _sources(settings, earthwork.soils, int(demand.max()), priced[0]), barriers, demand)
-    for use in market.uses:
+    sources = _sources(settings, earthwork.soils, int(demand.max()), priced[0])
+    pits = tuple(pits_of(settings, alignment, lambda name, used_by: soil_named(settings, name, used_by)))
+    market = Market.of(earthwork, sources, barriers, demand, haul_classes(settings), pits)
+    for use in (use for use in market.uses if not use.pit):
         if use.kind not in settings.table(f"soil.{use.soil.name}") and settings[f"prices.{use.kind}"] is None:
             mend = f'Set {use.kind} under [prices], or under [soil."{use.soil.name}"].'
             raise priced[0].problem(

@@ -45,7 +45,7 @@ def earthwork_doubts(earthwork: Earthwork, appraisal: Appraisal, words: Wording,
             f"{stretches(words, stations, beyond > 0.01)}. "
             "There the ground was carried on level, or straight over a hole."
         )
-    marks = np.abs(appraisal.levels - ground.centre) * (earthwork.weights > 1e-9)
+    marks = np.abs(appraisal.levels - ground.centre) * appraisal.quantities.extent.any(axis=1)
     if marks.max() > _DEEP:
         yield (
             f"{whose} cut or fill is over {words.length(_DEEP, 0)} deep at "

@@ -13,6 +13,11 @@ def _length(low: float, high: float, default: float | None = None) -> Key:
     return Key(v.a_length(low, high), default, is_length=True)
 
 
+def _major(mark: str, end: str) -> dict[str, Key]:
+    marks = dict.fromkeys((f"min_{mark}", f"max_{mark}"), _length(0, 1e4))
+    return {"price": Key(v.a_length_price_table), end: Key(v.an_amount(0)), "min_length": _length(0, 1e6), **marks}
+
+
 _NAME, _STATION, _LEVEL = Key(v.a_text), Key(v.a_station), _length(-1e5, 1e5)
 _BOUND, _SLOPE = Key(v.a_bound, is_length=True), Key(v.a_ratio(0, 100))
 _SLOPES = {"slope": _SLOPE, "height": _length(0.1, 1000), "berm": _length(0, 1000)}
@@ -76,6 +81,11 @@ KEYS = {
     **{f"strata.{name}": key for name, key in STRATA.items()},
     "strata.boreholes": _NAME,
     **{f"prices.{name}": key for name, key in _PRICES.items()},
+    "prices.land": Key(v.an_amount(-2)),
+    **{f"viaduct.{name}": key for name, key in _major("height", "abutment").items()},
+    **{f"tunnel.{name}": key for name, key in _major("cover", "portal").items()},
+    "explain.lower_bound": Key(v.a_switch, True),
+    "explain.rule_costs": Key(v.a_count, 3),
     **INPUT_KEYS,
     **DRAWING_KEYS,
     **WORKSPACE_KEYS,
@@ -100,18 +110,34 @@ LISTS = {
         "kind": Key(v.choice("station", "platform", "bridge")),
         "hold": Key(v.a_switch),
         "no_pvi": Key(v.a_switch),
+        **dict.fromkeys(("viaduct", "tunnel"), Key(v.choice("required", "forbidden"))),
         **LIMITS,
         **SECTION,
         **STRATA,
     },
     "crossing": {"name": _NAME, "station": _STATION, "bed": _LEVEL, "types": Key(v.names)},
     "barrier": {"name": _NAME, "station": _STATION},
+    "pit": {
+        "name": _NAME,
+        "kind": Key(v.choice("borrow", "waste")),
+        "station": _STATION,
+        "access": _length(0, 1e6),
+        "capacity": Key(v.an_amount(3)),
+        "soil": _NAME,
+        "price": Key(v.a_price),
+    },
     "stratum": {"soil": _NAME, "surface": _NAME},
 }
 
 # Tables with names of the user's choosing, written [kind."NAME"], and their keys.
 NAMED = {
     "soil": {"class": Key(v.choice(*CLASSES)), **_PRICES, "bulking": Key(v.a_ratio(0.1, 3)), "cut_slope": _SLOPE},
+    "haul": {
+        "loading": Key(v.a_price),
+        "price": Key(v.an_amount(-4, 1e-3)),  # for a unit of volume and 1000 of distance
+        "free_haul": _length(0, 1e6),
+        "max_distance": _length(0, 1e7),
+    },
     "cut_section": {**_TYPICAL, **_DITCH},
     "fill_section": _TYPICAL,
     "structure": {

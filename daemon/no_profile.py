@@ -5,7 +5,7 @@ import math
 from gradeline.formats.problem import Problem
 from gradeline.formats.stations import Stationing
 from gradeline.formats.wording import Wording, listed
-from gradeline.solver.audit import Check, audit
+from gradeline.solver.audit import Check
 from gradeline.solver.profile.conflicts import Conflict, Culprit, NotFound
 from gradeline.solver.profile.relaxation import Rule
 from gradeline.solver.rules import Control, Crossing, Hold, Limit, Rules
@@ -15,7 +15,7 @@ def explained(error: Conflict | NotFound, rules: Rules, stationing: Stationing) 
     words = Wording(stationing)
     if isinstance(error, Conflict):
         return _conflict(error, words)
-    return _not_found([check for check in audit(error.nearest.pvis, rules) if not check.passed], words)
+    return _not_found(error.broken, words)
 
 
 def _conflict(error: Conflict, words: Wording) -> Problem:

@@ -130,6 +130,21 @@ def a_cost_table(value: Any, unit: Unit) -> tuple[tuple[float, float], ...]:
     return tuple(table)
 
 
+def a_length_price_table(value: Any, unit: Unit) -> tuple[tuple[float, float], ...]:
+    return tuple((mark, price / unit.metres) for mark, price in a_cost_table(value, unit))
+
+
+def an_amount(power: int, scale: float = 1.0) -> Parser:
+    """In the unit to this power: 3 for a volume, -2 for a price by area."""
+    return lambda value, unit: a_number(value, 0, 1e12) * unit.metres**power * scale
+
+
+def a_count(value: Any, unit: Unit) -> int:
+    if a_number(value, 0, 10) % 1:
+        raise Problem("is not a whole number.", "Give one from 0 to 10.")
+    return int(value)
+
+
 def tables(known: Mapping[str, Key], needed: str, example: str) -> Parser:
     """A list of inline tables, each with at least the `needed` key."""
 

@@ -7,6 +7,8 @@ from gradeline.formats.model import Alignment
 from gradeline.solver.appraisal import Appraisal
 from gradeline.solver.earthwork.market import Market
 from gradeline.solver.earthwork.sections import Earthwork
+from gradeline.solver.profile.bound import Bound
+from gradeline.solver.profile.savings import Saving
 from gradeline.solver.rules import Rules
 
 
@@ -37,4 +39,6 @@ class Design:
     settings: tuple[Setting, ...]
     warnings: tuple[str, ...]
     drawing: dict[str, Any]  # the settings under [drawing]
-    scenario: str = ""
+    scenario: str
+    bound: Bound  # of the objective
+    savings: tuple[Saving, ...]  # what the rules cost, from the dearest

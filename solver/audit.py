@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Literal
 
-from gradeline.solver.rules import Crossing, Hold, Key, Limit, Pvi, Range, Rules
+from gradeline.solver.rules import Crossing, Hold, Key, Limit, Major, Pvi, Range, Rules
 
 Kind = Literal["grade", "length", "level", "radius"]
 Bound = Literal["at most", "at least", "exactly"]
@@ -49,7 +49,8 @@ def audit(pvis: Sequence[Pvi], rules: Rules) -> list[Check]:
         else:
             checks += _worst(control.name, "level", "at least", control.low, found)
             checks += _worst(control.name, "level", "at most", control.high, found)
-    return [*checks, *map(line.crossing, rules.crossings), *map(line.hold, rules.holds), *line.form()]
+    checks += [*map(line.crossing, rules.open_crossings), *map(line.hold, rules.holds)]
+    return [*checks, *(check for major in rules.majors for check in line.major(major)), *line.form()]
 
 
 def _worst(rule: str, kind: Kind, bound: Bound, limit: float, found: Found) -> Iterator[Check]:
@@ -146,6 +147,30 @@ class _Line:
                 share = (place - stations[i - 1]) / (stations[i] - stations[i - 1])
                 yield self.level(place) - (zero[i - 1] + share * (zero[i] - zero[i - 1])), place
 
+    def earth_heights(self, limit: Limit) -> Found:
+        return [(height, place) for height, place in self.heights(limit) if not self.rules.spanned(place)]
+
+    def major(self, major: Major) -> Iterator[Check]:
+        rules, kind = self.rules, major.kind
+        spans = [(span.start, span.end) for span in rules.spans if span.major == major]
+        sections = [
+            (place, zero) for place, zero in zip(rules.stations, rules.zero_line, strict=True) if _within(spans, place)
+        ]
+        marks = [(major.sign * (self.level(place) - zero), place) for place, zero in sections]
+        name = "viaduct height" if kind == "viaduct" else "tunnel cover"
+        yield from _worst(name, "length", "at least", major.prices.least_mark, marks)
+        yield from _worst(name, "length", "at most", major.prices.greatest_mark, marks)
+        yield from _worst(f"{kind} length", "length", "at least", major.least_length, [(b - a, a) for a, b in spans])
+
+        def covered(start: float, end: float) -> float:
+            return sum(max(min(b, end) - max(a, start), 0) for a, b in spans)
+
+        lacking = [(end - start - covered(start, end), start) for start, end in major.required]
+        yield from _worst(f"length lacking a required {kind}", "length", "at most", 0, lacking)
+        yield from _worst(
+            f"length of {kind} where forbidden", "length", "at most", 0, [(covered(*r), r[0]) for r in major.forbidden]
+        )
+
     def cutting_grades(self, limit: Limit) -> Found:
         """A section on a PVI counts for the element ahead."""
         return [(abs(self.grades[self.element(at)]), at) for height, at in self.heights(limit) if height < -_METRES]
@@ -214,8 +239,8 @@ _CHECKS: dict[Key, tuple[Kind, Bound, Callable[[_Line, Limit], Found]]] = {
     "no_pvi": ("length", "at least", _Line.clearances),
     "min_level": ("level", "at least", _Line.levels),
     "max_level": ("level", "at most", _Line.levels),
-    "min_fill": ("length", "at least", _Line.heights),
-    "max_fill": ("length", "at most", _Line.heights),
-    "max_cut": ("length", "at most", _negated(_Line.heights)),
+    "min_fill": ("length", "at least", _Line.earth_heights),
+    "max_fill": ("length", "at most", _Line.earth_heights),
+    "max_cut": ("length", "at most", _negated(_Line.earth_heights)),
     "min_cut_grade": ("grade", "at least", _Line.cutting_grades),
 }

@@ -85,6 +85,33 @@ class Crossing:
 
 
 @dataclass(frozen=True)
+class Major:
+    """Viaducts or tunnels, which the optimiser places. A mark is the formation's height over or under the ground."""
+
+    kind: Literal["viaduct", "tunnel"]
+    prices: Structure  # for each metre of length, by mark; with the least and greatest mark at any section
+    end_price: float = 0.0  # for each abutment or portal
+    least_length: float = 0.0
+    required: tuple[Range, ...] = ()
+    forbidden: tuple[Range, ...] = ()
+
+    @property
+    def sign(self) -> int:
+        return 1 if self.kind == "viaduct" else -1
+
+
+class Span(NamedTuple):
+    """One viaduct or tunnel. It ends half way between two sections, or on an end of the line.
+
+    Within it there is no earthwork, no limit on cut or fill, and no need of a culvert.
+    """
+
+    major: Major
+    start: float
+    end: float
+
+
+@dataclass(frozen=True)
 class Hold:
     """A range in which the approved profile is kept. It begins and ends off any curve."""
 
@@ -104,6 +131,8 @@ class Rules:
     controls: tuple[Control, ...] = ()
     crossings: tuple[Crossing, ...] = ()
     holds: tuple[Hold, ...] = ()
+    majors: tuple[Major, ...] = ()
+    spans: tuple[Span, ...] = ()  # once they are placed
 
     @property
     def start(self) -> float:
@@ -112,3 +141,10 @@ class Rules:
     @property
     def end(self) -> float:
         return self.stations[-1]
+
+    def spanned(self, station: float) -> bool:
+        return any(span.start <= station <= span.end for span in self.spans)
+
+    @property
+    def open_crossings(self) -> list[Crossing]:
+        return [crossing for crossing in self.crossings if not self.spanned(crossing.station)]

@@ -1,12 +1,13 @@
 """Areas tabulated in a band round a line, and the smooth cost that the optimiser reads from them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from gradeline.solver.compiled import Floats, kernel
+from gradeline.solver.compiled import Flags, Floats, kernel
 from gradeline.solver.earthwork.sections import Earthwork
 from gradeline.solver.earthwork.structures import cost_at
 from gradeline.solver.rules import Crossing, Structure
@@ -30,11 +31,29 @@ class Band:
     centre: Floats
     spacing: float
     volumes: Floats  # (n, levels, soils + 1)
+    land: Floats  # (n, levels)
 
     @classmethod
     def round(cls, earthwork: Earthwork, centre: Floats, spacing: float, each_side: int = 30) -> "Band":
-        areas, _ = earthwork.areas(centre[:, None] + spacing * np.arange(-each_side, each_side + 1))
-        return cls(earthwork, centre, float(spacing), areas * earthwork.weights[:, None, None])
+        areas, extent = earthwork.areas(centre[:, None] + spacing * np.arange(-each_side, each_side + 1))
+        return cls(earthwork, centre, float(spacing), areas * earthwork.weights[:, None, None], earthwork.land(extent))
+
+    def spanned(self, earthwork: Earthwork) -> "Band":
+        """For the same earthwork with spans, where this one had none."""
+        kept = earthwork.weights / np.maximum(self.earthwork.weights, 1e-9)
+        return Band(earthwork, self.centre, self.spacing, self.volumes * kept[:, None, None], self.land * kept[:, None])
+
+    @property
+    def levels(self) -> Floats:
+        return np.asarray((self.centre - self.half_width)[:, None] + self.spacing * np.arange(len(self.volumes[0])))
+
+    @cached_property
+    def extras(self) -> Floats | None:
+        """The cost of land, viaducts and tunnels, if there is any."""
+        earthwork = self.earthwork
+        if not (earthwork.spans or earthwork.land_price):
+            return None
+        return earthwork.span_costs(self.levels) + earthwork.land_price * self.land
 
     @property
     def half_width(self) -> float:
@@ -43,12 +62,32 @@ class Band:
     def holds(self, levels: Floats) -> bool:
         return bool(np.abs(levels - self.centre).max() < self.half_width - self.spacing)
 
-    def priced(self, weights: Floats, structures: Sequence[tuple[Crossing, Structure]] = ()) -> Costs:
-        """`weights` are each station's prices for its volumes. Each structure adds a row."""
-        stations, base = self.earthwork.stations, self.centre - self.half_width
-        table = np.einsum("ikv,iv->ik", self.volumes, weights)
-        lengths = np.maximum(self.earthwork.weights, 1e-3 * np.gradient(stations))
-        wall = lengths * (float(np.abs(weights).mean()) or 1.0)
+    @cached_property
+    def present(self) -> Flags:
+        """Which volumes each station has anywhere in the band."""
+        return np.asarray((self.volumes[:, 0] > 0) | (self.volumes[:, -1] > 0))
+
+    @cached_property
+    def _lengths(self) -> Floats:
+        return np.diff(self.earthwork.edges)
+
+    def priced(
+        self,
+        weights: Floats,
+        usual: float = 1.0,
+        structures: Sequence[tuple[Crossing, Structure]] = (),
+        pull: tuple[Floats, Floats] | None = None,
+    ) -> Costs:
+        """`weights` are each station's prices for its volumes, and `usual` is their scale. Each structure adds a row.
+
+        `pull` holds levels, and a price for the square of the distance from them.
+        """
+        stations, base, wall = self.earthwork.stations, self.centre - self.half_width, self._lengths * usual
+        table = _weighed(self.volumes, weights)
+        table += 0.0 if self.extras is None else self.extras
+        if pull:
+            away = self.levels - pull[0][:, None]
+            table += (pull[1] * self._lengths)[:, None] * (away**2 - self.spacing**2 / 4)
         if not structures:
             return Costs(stations, base, self.spacing, table, wall)
         places = np.array([crossing.station for crossing, _ in structures])
@@ -61,11 +100,38 @@ class Band:
         stations, base, table, wall = (np.concatenate(part)[order] for part in parts)
         return Costs(stations, base, self.spacing, table, wall)
 
-    def slopes(self, levels: Floats) -> Floats:
-        """How each volume changes with its station's level."""
-        stations, base, flat = self.earthwork.stations, self.centre - self.half_width, np.zeros(len(levels))
-        tables = np.ascontiguousarray(np.moveaxis(self.volumes, 2, 0))
-        return np.column_stack([marginals(Costs(stations, base, self.spacing, t, flat), levels)[1] for t in tables])
+    def smooth(self, levels: Floats) -> Floats:
+        """Each station's volumes at these levels, and how they change with the level: (2, n, soils + 1)."""
+        return _smooth_volumes(self.volumes, (levels - self.centre + self.half_width) / self.spacing, self.spacing)
+
+    def smooth_extras(self, levels: Floats) -> Floats:
+        """The same of the extras: (2, n)."""
+        if self.extras is None:
+            return np.zeros((2, len(levels)))
+        return replace(self, volumes=np.ascontiguousarray(self.extras[:, :, None])).smooth(levels)[:, :, 0]
+
+
+@kernel
+def _weighed(volumes: Floats, weights: Floats) -> Floats:
+    table = np.zeros(volumes.shape[:2])
+    for i in range(len(volumes)):
+        for k in range(volumes.shape[1]):
+            for kind in range(volumes.shape[2]):
+                table[i, k] += volumes[i, k, kind] * weights[i, kind]
+    return table
+
+
+@kernel
+def _smooth_volumes(volumes: Floats, places: Floats, spacing: float) -> Floats:
+    result = np.empty((2, len(volumes), volumes.shape[2]))
+    for i in range(len(volumes)):
+        k = int(min(max(places[i] + 0.5, 1.0), volumes.shape[1] - 2.0))
+        for kind in range(volumes.shape[2]):
+            value, slope, _ = smooth(
+                volumes[i, k - 1, kind], volumes[i, k, kind], volumes[i, k + 1, kind], places[i] - k, 0.0
+            )
+            result[0, i, kind], result[1, i, kind] = value, slope / spacing
+    return result
 
 
 @kernel

@@ -1,20 +1,23 @@
 """What becomes of the soil, and what that costs.
 
-Within each balance section, cut of each soil is placed as fill that it may serve, or is wasted; fill that is still
-wanted is borrowed. The cheapest such plan is a small linear programme. With one soil it is the paper's formula.
+Cut of each soil is placed as fill that it may serve, or is wasted; fill that is still wanted is borrowed. Counted in
+compacted volume, the cheapest such plan is a transportation problem. With one soil it is the paper's formula.
 """
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
 from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from gradeline.solver.compiled import Floats, Ints
+from gradeline.solver.earthwork.haul import HaulClass, Pit, cheapest_haul
+from gradeline.solver.earthwork.lots import Lots
 from gradeline.solver.earthwork.sections import Earthwork
 from gradeline.solver.earthwork.soils import FILL_CLASSES, Soil
+from gradeline.solver.earthwork.transport import transport
+
+_MOST_LOTS = 1500  # beyond this, neighbouring sections are hauled as one
 
 
 class Use(NamedTuple):
@@ -24,33 +27,56 @@ class Use(NamedTuple):
     section: int
     soil: Soil
     demand: int | None  # the class of fill that it meets
+    pit: Pit | None = None
 
     @property
     def price(self) -> float:
-        return float(getattr(self.soil, self.kind))
+        """Without haul."""
+        return self.pit.price if self.pit else float(getattr(self.soil, self.kind))
 
 
-class Settlement(NamedTuple):
+class Flows(NamedTuple):
+    """Between the market's sources and sinks, in compacted volume."""
+
     cost: float
-    volumes: Floats  # of each use: cut in place, or borrow compacted
+    sources: Ints
+    sinks: Ints
+    amounts: Floats
+    pit_duals: Floats  # of the borrow pits, then the waste pits
 
 
 @dataclass(frozen=True, eq=False)
 class Market:
-    """Totals and prices have a row for each balance section, and columns for each soil's cut and each fill class."""
+    """Totals and prices have a row for each lot, and columns for each soil's cut and each class of fill.
+
+    Sources are each lot's soils, the borrow pits, and borrow at large. Sinks are each lot's classes of fill, the
+    waste pits, and waste at large. The two at large have no limit and no haul.
+    """
 
     soils: tuple[Soil, ...]
-    sources: tuple[Soil, ...]  # what may be borrowed; every class in `demand` is served
+    sources: tuple[Soil, ...]  # what may be borrowed at large; every class in `demand` is served
     edges: tuple[float, ...]  # of the balance sections
-    shares: Floats  # (n, sections): how each station's volume is divided
+    lots: Lots
     demand: Ints  # (n,): the class of fill that each station needs
+    classes: tuple[HaulClass, ...] = ()
+    pits: tuple[Pit, ...] = ()
 
     @classmethod
-    def of(cls, earthwork: Earthwork, sources: tuple[Soil, ...], barriers: tuple[float, ...], demand: Ints) -> "Market":
+    def of(
+        cls,
+        earthwork: Earthwork,
+        sources: tuple[Soil, ...],
+        barriers: tuple[float, ...],
+        demand: Ints,
+        classes: tuple[HaulClass, ...] = (),
+        pits: tuple[Pit, ...] = (),
+    ) -> "Market":
         start, end = float(earthwork.stations[0]), float(earthwork.stations[-1])
         edges = (start, *sorted({barrier for barrier in barriers if start < barrier < end}), end)
-        lengths = np.column_stack([earthwork.lengths(a, b) for a, b in pairwise(edges)])
-        return cls(earthwork.soils, sources, edges, lengths / np.maximum(earthwork.weights, 1e-9)[:, None], demand)
+        lots = Lots.of(earthwork, edges, _MOST_LOTS if classes else 1)
+        return cls(
+            earthwork.soils, sources, edges, lots, demand, classes, tuple(sorted(pits, key=lambda pit: pit.kind))
+        )
 
     @classmethod
     def by_volume(cls, earthwork: Earthwork) -> "Market":
@@ -58,9 +84,20 @@ class Market:
         market = cls.of(earthwork, (Soil("fill", borrow=1.0),), (), np.zeros(len(earthwork.stations), np.int64))
         return replace(market, soils=tuple(Soil(soil.name, "unusable", waste=1.0) for soil in market.soils))
 
+    def coarse(self, earthwork: Earthwork, most: int) -> "Market":
+        """With fewer lots, for the search."""
+        if not any(one.loading or one.rate or one.longest < np.inf for one in self.classes):
+            return replace(self, lots=Lots.of(earthwork, self.edges, 1), classes=())
+        return replace(self, lots=Lots.of(earthwork, self.edges, most))
+
     @property
     def shape(self) -> tuple[int, int]:
-        return len(self.edges) - 1, len(self.soils) + len(FILL_CLASSES)
+        return len(self.lots.places), len(self.soils) + len(FILL_CLASSES)
+
+    @cached_property
+    def shares(self) -> Floats:
+        """How each station's volume is divided among the balance sections."""
+        return np.asarray(self.lots.shares @ (self.lots.sections[:, None] == np.arange(len(self.edges) - 1)))
 
     def spread(self, volumes: Floats) -> Floats:
         """Stations' volumes (n, soils + 1), with the fill put under its class."""
@@ -68,66 +105,60 @@ class Market:
         return np.column_stack((volumes[:, :-1], fill))
 
     def totals(self, volumes: Floats) -> Floats:
-        return np.asarray(np.einsum("is,ik->sk", self.shares, self.spread(volumes)))
-
-    def sensitivity(self, slopes: Floats) -> sparse.csr_matrix:
-        """How each total changes with each station's level, from how the station's own volumes do."""
-        (station, section), spread = np.nonzero(self.shares), self.spread(slopes)
-        values, kinds = self.shares[station, section, None] * spread[station], self.shape[1]
-        rows, columns = section[:, None] * kinds + np.arange(kinds), np.repeat(station, kinds)
-        matrix = sparse.csr_matrix(
-            (values.ravel(), (rows.ravel(), columns)), shape=(self.shape[0] * kinds, len(slopes))
-        )
-        matrix.eliminate_zeros()
-        return matrix
+        return np.asarray(self.lots.shares.T @ self.spread(volumes))
 
     def weights(self, prices: Floats) -> Floats:
         """What a cubic metre of each soil's cut, and of fill, costs at each station."""
-        local, count = np.einsum("is,sk->ik", self.shares, prices), len(self.soils)
+        local, count = self.lots.shares @ prices, len(self.soils)
         return np.column_stack((local[:, :count], local[np.arange(len(local)), count + self.demand]))
 
     def borrowed(self, demand: int) -> Soil:
         return min((soil for soil in self.sources if soil.serves(demand)), key=lambda soil: soil.borrow)
+
+    def section_of(self, pit: Pit) -> int:
+        return int(np.searchsorted(self.edges[1:-1], pit.station))
 
     @cached_property
     def demands(self) -> list[int]:
         return sorted(set(self.demand.tolist()))
 
     @cached_property
+    def usable(self) -> list[int]:
+        return [k for k, soil in enumerate(self.soils) if soil.serves(self.demands[0])]
+
+    @cached_property
+    def bulking(self) -> Floats:
+        """By column of the totals."""
+        return np.array([*(soil.bulking for soil in self.soils), *[1.0] * len(FILL_CLASSES)])
+
+    @cached_property
     def uses(self) -> list[Use]:
         uses: list[Use] = []
-        for section in range(self.shape[0]):
+        for section in range(len(self.edges) - 1):
             uses += [
                 Use("cut_to_fill", section, soil, k) for k in self.demands for soil in self.soils if soil.serves(k)
             ]
             uses += [Use("borrow", section, self.borrowed(k), k) for k in self.demands]
             uses += [Use("waste", section, soil, None) for soil in self.soils]
+            for pit in (pit for pit in self.pits if self.section_of(pit) == section):
+                if pit.kind == "waste":
+                    uses += [Use("waste", section, soil, None, pit) for soil in self.soils if pit.soil in (None, soil)]
+                elif pit.soil:
+                    uses += [Use("borrow", section, pit.soil, k, pit) for k in self.demands if pit.soil.serves(k)]
         return uses
-
-    @cached_property
-    def programme(self) -> tuple[Floats, sparse.csr_matrix]:
-        """Prices c and a matrix A: the cost is the least c·x with A·x = totals, x ≥ 0."""
-        matrix = np.zeros((*self.shape, len(self.uses)))
-        for column, use in enumerate(self.uses):
-            if use.kind != "borrow":
-                matrix[use.section, self.soils.index(use.soil), column] = 1
-            if use.demand is not None:
-                matrix[use.section, len(self.soils) + use.demand, column] = (
-                    1 if use.kind == "borrow" else use.soil.bulking
-                )
-        return np.array([use.price for use in self.uses]), sparse.csr_matrix(matrix.reshape(-1, len(self.uses)))
-
-    @cached_property
-    def usable(self) -> list[int]:
-        return [k for k, soil in enumerate(self.soils) if soil.serves(self.demands[0])]
 
     @property
     def simple(self) -> bool:
         """The paper's case: one price of fill decides everything."""
-        return self.shape[0] == 1 and len(self.demands) == 1 and len(self.usable) <= 1
+        return self.shape[0] == len(self.demands) == 1 and len(self.usable) <= 1 and not (self.classes or self.pits)
+
+    @property
+    def fixed(self) -> bool:
+        """Whether the prices are the same whatever the volumes."""
+        return not (self.usable or self.pits)
 
     def prices_at(self, fill: Floats) -> Floats:
-        """All prices, given what each class of fill is worth: cut goes to its best use, or to waste."""
+        """All prices but for haul, given what each class of fill is worth: cut goes to its best use, or to waste."""
         cuts = [
             min([soil.waste] + [soil.cut_to_fill - soil.bulking * fill[k] for k in self.demands if soil.serves(k)])
             for soil in self.soils
@@ -147,22 +178,90 @@ class Market:
         reuse = min((self.soils[k].cut_to_fill / self.soils[k].bulking for k in self.usable), default=0.0)
         return self.prices_at(np.clip(reuse / 2, *self.price_range()))
 
-    def settle(self, totals: Floats) -> Settlement:
-        prices, matrix = self.programme
-        if self.simple:
-            volumes = self._paper(totals[0])
-        else:
-            from scipy.optimize import LinearConstraint, milp  # slow to import, and most jobs do without
+    @cached_property
+    def usual_price(self) -> float:
+        return float(np.abs(self.weights(self.likely_prices())).mean()) or 1.0
 
-            equations = LinearConstraint(sparse.csc_array(matrix), totals.ravel(), totals.ravel())
-            volumes = np.maximum(np.array(milp(prices, constraints=equations).x, dtype=np.float64), 0)
-        return Settlement(float((prices * volumes).sum()), volumes)
+    @cached_property
+    def ends(self) -> tuple[Ints, Ints]:
+        """Where each source and each sink of the lots has its entry in the flattened totals."""
+        entries = np.arange(self.shape[0] * self.shape[1]).reshape(self.shape)
+        return entries[:, : len(self.soils)].ravel(), entries[:, len(self.soils) + np.array(self.demands)].ravel()
 
-    def _paper(self, totals: Floats) -> Floats:
-        cuts, fill, reused = totals[: len(self.soils)].copy(), totals[len(self.soils) :].sum(), []
-        for k in self.usable:
-            soil = self.soils[k]
-            pays = soil.cut_to_fill <= soil.waste + soil.bulking * self.borrowed(self.demands[0]).borrow
-            reused = [min(cuts[k], fill / soil.bulking) * pays]
-            cuts[k], fill = cuts[k] - reused[0], max(fill - reused[0] * soil.bulking, 0)
-        return np.array([*reused, fill, *cuts])
+    def costs(self, sources: Ints, sinks: Ints) -> Floats:
+        """For a compacted cubic metre, from each of these sources to each of these sinks; infinite if it may not go."""
+        (kinds, lots, units), (uses, ends) = self._sources, self._sinks
+        kind, lot, unit, use, to = kinds[sources], lots[sources], units[sources], uses[sinks], ends[sinks]
+        places, sections, access = self._places
+        distances = np.abs(places[:, None] - places) + access[:, None] + access
+        np.fill_diagonal(distances, np.append(self.lots.widths / 3, np.zeros(len(self.pits) + 1)))
+        # A trace for distance, so that of plans that cost the same the shortest is taken.
+        haul = cheapest_haul(self.classes, distances)[0] + 1e-12 * distances * bool(self.classes)
+        haul[sections[:, None] != sections] = np.inf
+        haul[-1], haul[:, -1] = 0, 0
+        prices = self._prices[kind][:, use]
+        return np.asarray(np.where(np.isnan(prices), 0, (prices + haul[lot][:, to]) / unit[:, None]))
+
+    @cached_property
+    def all_costs(self) -> Floats:
+        return self.costs(np.arange(len(self._sources[0])), np.arange(len(self._sinks[0])))
+
+    def pits_of(self, kind: str) -> list[Pit]:
+        return [pit for pit in self.pits if pit.kind == kind]
+
+    @cached_property
+    def _places(self) -> tuple[Floats, Ints, Floats]:
+        """Of the lots, the pits, and the world at large: station, balance section and access distance."""
+        places = np.concatenate((self.lots.places, [pit.station for pit in self.pits], [0]))
+        sections = np.concatenate((self.lots.sections, [self.section_of(pit) for pit in self.pits], [0]))
+        return (
+            places,
+            sections.astype(np.int64),
+            np.concatenate((0 * self.lots.places, [p.access for p in self.pits], [0])),
+        )
+
+    @cached_property
+    def _sources(self) -> tuple[Ints, Ints, Floats]:
+        """Each one's row in `_prices`, its place, and the compacted volume of the unit that it is priced in."""
+        lots, soils, pits = self.shape[0], len(self.soils), len(self.pits_of("borrow"))
+        kinds = np.concatenate((np.tile(np.arange(soils), lots), soils + np.arange(pits + 1)))
+        places = np.concatenate((np.repeat(np.arange(lots), soils), lots + np.arange(pits), [-1]))
+        return kinds, places, np.append(self.bulking[:soils], np.ones(pits + 1))[kinds]
+
+    @cached_property
+    def _sinks(self) -> tuple[Ints, Ints]:
+        lots, classes, pits = self.shape[0], len(self.demands), len(self.pits_of("waste"))
+        kinds = np.concatenate((np.tile(np.arange(classes), lots), classes + np.arange(pits + 1)))
+        first = lots + len(self.pits) - pits
+        return kinds, np.concatenate((np.repeat(np.arange(lots), classes), first + np.arange(pits), [-1]))
+
+    @cached_property
+    def _prices(self) -> Floats:
+        """By kind of source and of sink. NaN is a pit's unused capacity, which goes nowhere and costs nothing."""
+        dumps, never = self.pits_of("waste"), np.inf
+        rows = [
+            [soil.cut_to_fill if soil.serves(k) else never for k in self.demands]
+            + [pit.price if pit.soil in (None, soil) else never for pit in dumps]
+            + [soil.waste]
+            for soil in self.soils
+        ]
+        for pit in self.pits_of("borrow"):
+            served = [pit.price if pit.soil and pit.soil.serves(k) else never for k in self.demands]
+            rows.append([*served, *[never] * len(dumps), np.nan])
+        return np.array([*rows, [self.borrowed(k).borrow for k in self.demands] + [np.nan] * (len(dumps) + 1)])
+
+    def flows(self, totals: Floats) -> Flows:
+        compacted = (totals * self.bulking).ravel()
+        plenty = 2 * compacted.sum() + 1
+        supply, demand = (
+            np.concatenate((compacted[ends], [min(pit.capacity, plenty) for pit in self.pits_of(kind)], [plenty]))
+            for ends, kind in zip(self.ends, ("borrow", "waste"), strict=True)
+        )
+        sources, sinks = np.flatnonzero(supply > 0), np.flatnonzero(demand > 0)
+        costs = self.all_costs[sources][:, sinks] if len(supply) * len(demand) < 3e5 else self.costs(sources, sinks)
+        rows, columns, amounts, duals = transport(np.ascontiguousarray(costs), supply[sources], demand[sinks])
+        used = (amounts > 0) & np.isfinite(amounts)
+        rows, columns, amounts, full = rows[used], columns[used], amounts[used], np.zeros(len(supply) + len(demand))
+        full[np.append(sources, len(supply) + sinks)] = duals
+        pits = np.append(full[len(self.ends[0]) : len(supply) - 1], full[len(supply) + len(self.ends[1]) : -1])
+        return Flows(float((costs[rows, columns] * amounts).sum()), sources[rows], sinks[columns], amounts, pits)

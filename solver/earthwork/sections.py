@@ -1,5 +1,6 @@
 """The earthwork of a line: its sections, and the quantities that a profile gives."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,8 +9,10 @@ import numpy as np
 from gradeline.solver.compiled import Floats, Ints
 from gradeline.solver.earthwork import areas
 from gradeline.solver.earthwork.soils import Soil
+from gradeline.solver.earthwork.structures import cost_at
 from gradeline.solver.earthwork.typical import CUT, FILL, Section, Shapes, Typical, pack
-from gradeline.solver.rules import Range
+from gradeline.solver.ranges import merged
+from gradeline.solver.rules import Major, Range, Span
 from gradeline.solver.site.ground import Ground
 from gradeline.solver.site.strata import Strata
 
@@ -48,6 +51,8 @@ class Earthwork:
     which: Ints  # each station's section
     topsoil: int = 0  # the soil that stripping counts as
     bridges: tuple[Range, ...] = ()  # with no earthwork; they do not overlap
+    spans: tuple[Span, ...] = ()
+    land_price: float = 0.0  # for a square metre between the tops of cut and toes of fill
     lift: Floats | float = 0.0  # added to every level given: see profile/held.py
 
     @property
@@ -63,11 +68,17 @@ class Earthwork:
         """The profile level that puts the formation on the ground."""
         return np.asarray(self.ground.centre + self._packed[1].formation[:, 1] - self.lift)
 
+    @cached_property
+    def edges(self) -> Floats:
+        """Of the stretches that the sections stand for."""
+        stations = self.stations
+        return np.concatenate((stations[:1], (stations[:-1] + stations[1:]) / 2, stations[-1:]))
+
     def lengths(self, start: float = -np.inf, end: float = np.inf) -> Floats:
         """How much of this range each section stands for: half way to each neighbour, as in the trapezoid rule."""
-        stations = self.stations
-        edges = np.clip(np.concatenate((stations[:1], (stations[:-1] + stations[1:]) / 2, stations[-1:])), start, end)
-        return np.maximum(np.diff(edges) - sum(np.diff(np.clip(edges, a, b)) for a, b in self.bridges), 0)
+        edges = np.clip(self.edges, start, end)
+        gaps = merged([*self.bridges, *((span.start, span.end) for span in self.spans)])
+        return np.asarray(np.maximum(np.diff(edges) - sum(np.diff(np.clip(edges, a, b)) for a, b in gaps), 0))
 
     @cached_property
     def weights(self) -> Floats:
@@ -86,6 +97,25 @@ class Earthwork:
     def measure(self, levels: Floats) -> Quantities:
         found, extent = self.areas(levels[:, None])
         return Quantities(found[:, 0], found[:, 0] * self.weights[:, None], extent[:, 0])
+
+    def land(self, extent: Floats) -> Floats:
+        """The area taken at each station, from extents whose last axis is left and right."""
+        return np.asarray((extent.sum(axis=-1).T * self.weights).T)
+
+    def running_costs(self, major: Major, levels: Floats) -> Floats:
+        """What each section's stretch would cost as a viaduct or tunnel, for levels (n, k)."""
+        marks = major.sign * (levels - self.zero_line[:, None])
+        return np.asarray(np.maximum(cost_at(major.prices, marks), 0) * np.diff(self.edges)[:, None])
+
+    def span_costs(self, levels: Floats, spans: Sequence[Span] | None = None) -> Floats:
+        """By section, for levels (n, k). Abutments and portals are charged to each span's first section."""
+        costs, spans = np.zeros(levels.shape), self.spans if spans is None else spans
+        running = {major: self.running_costs(major, levels) for major in {span.major for span in spans}}
+        for major, start, end in spans:
+            first, last = np.searchsorted(self.stations, start), np.searchsorted(self.stations, end, side="right")
+            costs[first:last] = running[major][first:last]
+            costs[first] += 2 * major.end_price
+        return costs
 
     def typicals(self, i: int, level: float) -> tuple[Typical, Typical]:
         """The cut section and the fill section that station i takes at this profile level."""

@@ -2,7 +2,7 @@
 
 With one soil, the cost is the greatest of a·fill + (q1 − a)·cut over a from q1 − q3 to q2. For one `a` it is a sum
 over stations, and fill − cut falls as `a` rises. So the optimum is at an end of that range, or at the root of
-fill − cut. Where there are several prices to find, pricing.py takes over.
+fill − cut. Where there are several prices to find, the quadratic model gives them.
 """
 
 from collections.abc import Callable
@@ -13,9 +13,10 @@ import numpy as np
 
 from gradeline.solver.compiled import Floats
 from gradeline.solver.earthwork.band import Band
-from gradeline.solver.profile.goal import Goal, Priced
+from gradeline.solver.profile.goal import Goal, Priced, best
+from gradeline.solver.profile.limits import comply
 from gradeline.solver.profile.line import Profile
-from gradeline.solver.profile.pricing import find_prices
+from gradeline.solver.profile.proposal import propose
 
 
 class _Trial(NamedTuple):
@@ -28,7 +29,7 @@ def balance(goal: Goal, band: Band, start: Profile, guess: Floats, dense: bool =
     """The best levels for the PVIs of `start`, at the market's true cost. `guess` is the likely prices."""
     market = goal.market
     if not market.simple:
-        return find_prices(goal, band, start, guess, dense)
+        return _several_prices(goal, band, start, guess, dense)
     demand, soils = market.demands[0], len(market.soils)
     low, high = (float(ends[demand]) for ends in market.price_range())
 
@@ -42,7 +43,7 @@ def balance(goal: Goal, band: Band, start: Profile, guess: Floats, dense: bool =
     def solve(price: float, line: Profile) -> _Trial:
         prices = market.prices_at(np.full(market.shape[1] - soils, price))
         task = goal.task(band, prices)
-        return trial(goal.measured(task, task.fit(line, dense), prices), price)
+        return trial(goal.measured(band, task, task.fit(line, dense), prices), price)
 
     # Past these prices a weight is negative and the problem is not convex.
     turns = [0.0, *(market.soils[k].cut_to_fill / market.soils[k].bulking for k in market.usable)]
@@ -56,9 +57,36 @@ def balance(goal: Goal, band: Band, start: Profile, guess: Floats, dense: bool =
         task, fit = a.line.task, a.line.fit
         levels = fit.profile.levels + share * (b.line.fit.profile.levels - fit.profile.levels)
         fit = task.judge(replace(fit, profile=replace(fit.profile, levels=levels)))
-        return trial(goal.measured(task, fit, a.line.prices), a.price)
+        return trial(goal.measured(band, task, fit, a.line.prices), a.price)
 
     return min((one.line for one in (*_root(blend, near, far, 1e-9), near, far)), key=lambda line: line.rank)
+
+
+def _several_prices(goal: Goal, band: Band, start: Profile, guess: Floats, dense: bool) -> Priced:
+    """The descent at the model's prices, and the model's own step, are both measured, and the better is kept."""
+
+    def standing(line: Priced, levels: Floats, prices: Floats) -> Priced:
+        profile = replace(line.profile, levels=comply(line.fit.limits, levels))
+        task = goal.task(band, prices, profile)
+        return goal.measured(band, task, task.judge(replace(line.fit, profile=profile)), prices)
+
+    line = goal.fitted(band, start, guess, dense, exact=True)
+    line = best(line, standing(line, start.levels, guess))
+    for _ in range(4 if dense else 8):
+        proposal = propose(goal, line, np.zeros((2, len(start.stations))))
+        if proposal is None:
+            break
+        last = standing(line, line.profile.levels, proposal.prices)
+        if line.merit - proposal.merit < (1e-3 if dense else 1e-5) * abs(line.cost):
+            return last
+        line = best(last, goal.fitted(band, proposal.profile, proposal.prices, dense, exact=True))
+        for share in (1, 0.3, 0.1):
+            step = share * (proposal.profile.levels - last.profile.levels)
+            if (line := best(line, standing(last, last.profile.levels + step, proposal.prices))) is not last:
+                break
+        if line is last or not band.holds(line.profile.level_at(goal.earthwork.stations)):
+            break
+    return line
 
 
 def _bracket(

@@ -20,6 +20,14 @@ def with_choice(goal: Goal, choice: Choice) -> Goal:
     return replace(goal, structures=tuple((c, one) for (c, _), one in zip(goal.structures, choice, strict=True)))
 
 
+def keeping_choice(goal: Goal, earlier: Goal) -> Goal:
+    """With the types that `earlier` had, at the crossings that both have."""
+    chosen = {crossing.station: one for crossing, one in earlier.structures}
+    return with_choice(
+        goal, tuple(chosen[c.station] if chosen.get(c.station) in c.types else one for c, one in goal.structures)
+    )
+
+
 def choice_of(goal: Goal) -> Choice:
     return tuple(one for _, one in goal.structures)
 
@@ -32,7 +40,9 @@ def ranked_choices(goal: Goal, line: Priced) -> list[tuple[Choice, Fit]]:
     def merit(choice: Choice) -> float:
         if choice not in tried:
             start = tried.get(leader, line.fit)
-            tried[choice] = with_choice(goal, choice).task(band, line.prices).fit(start.profile, start.dense)
+            tried[choice] = (
+                with_choice(goal, choice).task(band, line.prices, line.profile).fit(start.profile, start.dense)
+            )
         return tried[choice].merit
 
     leader, last = choice_of(goal), None

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gradeline.solver.profile.line import Profile
+from gradeline.solver.audit import Check
 from gradeline.solver.profile.relaxation import Relaxation, Rule, levels_of
 from gradeline.solver.rules import Control, Crossing, Hold, Limit, Range, Rules
 
@@ -27,9 +27,9 @@ class Conflict(Exception):
 
 @dataclass
 class NotFound(Exception):
-    """Not proved: the search ended on this line, which breaks some rule."""
+    """Not proved: the search ended on a line that fails these checks."""
 
-    nearest: Profile
+    broken: list[Check]
 
 
 def refuse_short(rules: Rules) -> None:
@@ -49,6 +49,8 @@ def refuse_short(rules: Rules) -> None:
 def refuse_impossible(rules: Rules) -> None:
     sides = [side for control in rules.controls for side in _sides(control)]
     everything: list[Rule] = [*sides, *rules.crossings, *rules.holds, *rules.limits]
+    if rules.majors:  # A viaduct or tunnel might take the place of these.
+        everything = [*sides, *rules.holds, *(one for one in rules.limits if not one.key.endswith(("_fill", "_cut")))]
 
     def feasible(chosen: Sequence[Rule], stretch: Range) -> bool:
         return Relaxation(rules, chosen, stretch).feasible()

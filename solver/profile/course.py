@@ -1,5 +1,6 @@
 """The rules as the search reads them: a table of limits along the line, and a list of bounds on levels."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -178,14 +179,24 @@ def level_bounds(limit: Limit, rules: Rules) -> tuple[Floats, Floats, Floats] | 
     if limit.key not in ("min_level", "max_level", "min_fill", "max_fill", "max_cut"):
         return None
     places, zero = places_in(limit, rules)
+    for span in rules.spans if not limit.key.endswith("level") else ():
+        places, zero = (part[(places < span.start) | (places > span.end)] for part in (places, zero))
     level = zero * (not limit.key.endswith("level")) + (-limit.value if limit.key == "max_cut" else limit.value)
     free = np.full(len(places), np.inf)
     return (places, -free, level) if limit.key in ("max_level", "max_fill") else (places, level, free)
 
 
 def _points(rules: Rules) -> list[tuple[float, float, float]]:
-    starts = [(hold.start, hold.pvis[0].elevation, hold.pvis[0].elevation) for hold in rules.holds]
-    return [(control.station, control.low, control.high) for control in rules.controls] + starts
+    rows = [(control.station, control.low, control.high) for control in rules.controls]
+    rows += [(hold.start, hold.pvis[0].elevation, hold.pvis[0].elevation) for hold in rules.holds]
+    for major, start, end in rules.spans:
+        low, high = sorted(major.sign * mark for mark in (major.prices.least_mark, major.prices.greatest_mark))
+        sections = slice(bisect_left(rules.stations, start), bisect_right(rules.stations, end))
+        rows += [
+            (at, zero + low, zero + high)
+            for at, zero in zip(rules.stations[sections], rules.zero_line[sections], strict=True)
+        ]
+    return rows
 
 
 def _lowered(held: Held, rows: list[tuple[float, float, float]]) -> Floats:

@@ -13,6 +13,7 @@ import numpy as np
 from gradeline.solver.compiled import Flags, Floats
 from gradeline.solver.profile.drainage import undrained
 from gradeline.solver.profile.fit import Fit, Task
+from gradeline.solver.profile.goal import Goal, Priced
 from gradeline.solver.profile.layout import spaced, with_curves
 from gradeline.solver.profile.slide import slide
 
@@ -20,34 +21,34 @@ _PATIENCE = 6  # arrangements tried without gain, for each PVI among tight contr
 _MOST = 400  # arrangements in all; three times as many while rules are still broken
 
 
-def explore(task: Task, fit: Fit, movable: Callable[[Floats], Flags]) -> Fit:
+def explore(goal: Goal, line: Priced, movable: Callable[[Floats], Flags]) -> Priced:
+    """Costs are the band's."""
     rng = np.random.default_rng(0)  # The same job must give the same answer.
-    tight, idle = _tight_places(task, fit), 0
+    tight, idle = _tight_places(line.task, line.fit), 0
     for trial in count():
-        near = np.flatnonzero(_near(fit.profile.stations, tight, _span(task, fit)))
-        patience = 1 if fit.valid else 3
-        size = max(len(fit.profile.stations) / 30, 1)  # A long line takes longer to try.
+        x, valid = line.profile.stations, line.fit.valid
+        near = np.flatnonzero(_near(x, tight, _span(line.task, line.fit)))
+        patience, size = 1 if valid else 3, max(len(x) / 15, 1) ** 2  # A long line is slow to try, and gains less.
         if idle >= patience * _PATIENCE * len(near) or trial * size >= patience * _MOST:
             break
         idle += 1
-        stations = next(_arrangements(fit.profile.stations, int(rng.choice(near)), task.course.least_length, rng), None)
-        if stations is None or not (fit.valid <= movable(np.setdiff1d(stations, fit.profile.stations)).all()):
+        stations = next(_arrangements(x, int(rng.choice(near)), goal.course.least_length, rng), None)
+        if stations is None or (valid and not movable(np.setdiff1d(stations, x)).all()):
             continue
-        found = _tried(task, fit, stations, movable(stations) | (not fit.valid))
-        if found.merit < fit.merit:
-            if found.merit < fit.merit - (1e-3 * abs(fit.cost) if fit.valid else 0.05 * (fit.merit - fit.cost)):
+        found = _tried(goal, line, stations, movable(stations) | (not valid))
+        if found.merit < line.merit:
+            if found.merit < line.merit - (1e-3 * abs(line.cost) if valid else 0.05 * (line.merit - line.cost)):
                 idle = 0
-            fit, tight = found, _tight_places(task, found) if not found.valid or not fit.valid else tight
-    return fit
+            line, tight = found, tight if valid else _tight_places(found.task, found.fit)
+    return line
 
 
-def _tried(task: Task, fit: Fit, stations: Floats, movable: Flags) -> Fit:
-    line, changed = fit.profile, np.setxor1d(stations, fit.profile.stations)
-    near = _near(stations, changed, _span(task, fit))
-    start = with_curves(stations, line.level_at(stations), task.course)
-    kept = ~_near(stations, changed, _span(task, fit) / 2)
-    start = replace(start, curves=np.where(kept, np.interp(stations, line.stations, line.curves), start.curves))
-    return slide(task, task.fit(spaced(start, task.course)), movable & near, fit.merit)
+def _tried(goal: Goal, line: Priced, stations: Floats, movable: Flags) -> Priced:
+    old, span = line.profile, _span(line.task, line.fit)
+    changed, start = np.setxor1d(stations, old.stations), with_curves(stations, old.level_at(stations), goal.course)
+    curves = np.where(_near(stations, changed, span / 2), start.curves, np.interp(stations, old.stations, old.curves))
+    start = spaced(replace(start, curves=curves), goal.course)
+    return slide(goal, goal.fitted(line.band, start, line.prices), movable & _near(stations, changed, span), line.merit)
 
 
 def _span(task: Task, fit: Fit) -> float:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gradeline.solver.compiled import Flags, Floats
+from gradeline.solver.compiled import Flags, Floats, Ints
 from gradeline.solver.earthwork.band import Costs, marginals
 from gradeline.solver.profile.course import Course
 from gradeline.solver.profile.descent import descend
@@ -24,6 +24,8 @@ class Fit:
     limits: Limits  # that it was fitted under
     bounds: Floats  # the same, on finished levels: rows of station, low and high
     dense: bool
+    force: Floats  # the limits' multipliers
+    pulls: Floats  # the bounds': how fast the cost would fall if each were raised
     cost: float = 0.0  # smooth, at the task's prices
     miss: float = 0.0  # metres in all by which it breaks the rules
     merit: float = 0.0  # cost, and the penalty for the miss
@@ -49,7 +51,7 @@ class Task:
     def fit(self, start: Profile, dense: bool = False) -> Fit:
         """A `dense` line has no curves, and keeps only the rules that are convex."""
         limits, bounds = (dense_limits if dense else limits_of)(start, self.course), self.course.bounds
-        line = self._descend(start, limits, bounds)
+        line, force, pulls = self._descend(start, limits, bounds)
         # Rules that depend on the answer are added where it breaks them.
         for _ in range(0 if dense else 10):
             lifts = drain(line, start, self.course.drains, limits) if self.course.drains.size else None
@@ -57,8 +59,8 @@ class Task:
             if lifts is None and not summits.size:
                 break
             bounds = np.column_stack((bounds, summits) if lifts is None else (bounds, summits, lifts))
-            line = self._descend(line, limits, bounds)
-        return self.judge(Fit(line, limits, bounds, dense))
+            line, force, pulls = self._descend(line, limits, bounds)
+        return self.judge(Fit(line, limits, bounds, dense, force, pulls))
 
     def judge(self, fit: Fit) -> Fit:
         line, course = fit.profile, self.course
@@ -69,21 +71,25 @@ class Task:
             miss += undrained(line, course.drains)[1].sum() if course.drains.size else 0
         return replace(fit, cost=cost, miss=float(miss), merit=cost + self.penalty * float(miss))
 
-    def _descend(self, line: Profile, limits: Limits, bounds: Floats) -> Profile:
+    def _descend(self, line: Profile, limits: Limits, bounds: Floats) -> tuple[Profile, Floats, Floats]:
         """Bounds on a plain PVI are limits of group 1. The rest are met by the method of multipliers."""
-        places, low, high = bounds[:, ~_pin(line, limits, bounds)].copy()
+        node, pinned = _pin(line, limits, bounds)
+        places, low, high = bounds[:, ~pinned].copy()
         stations, controls = reading(line, self.costs.stations), reading(line, places)
         pull, penalty = np.zeros(len(places)), self.penalty
         for softness in (0.1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-6):
             objective = Objective(self.costs, stations, controls, low, high, pull, penalty, softness)
-            line = Profile(line.stations, descend(objective, limits, line.levels).levels, line.curves)
+            found = descend(objective, limits, line.levels)
+            line = Profile(line.stations, found.levels, line.curves)
             if not len(places):
                 break
             shifted = line.level_at(places) + pull * softness / penalty
             last, pull = pull, np.clip((shifted - np.clip(shifted, low, high)) / softness, -1, 1) * penalty
             if np.abs(pull - last).max() * softness / penalty < MET / 20:
                 break
-        return line
+        pulls = found.force[LEVEL, node]
+        pulls[~pinned] = pull
+        return line, found.force, pulls
 
     def _summits(self, line: Profile) -> Floats:
         """Bounds for the high and low points, between sections, that leave a level window."""
@@ -105,10 +111,10 @@ def _misses(line: Profile, bounds: Floats) -> Floats:
     return np.asarray(np.maximum(np.maximum(bounds[1] - levels, levels - bounds[2]) - MET, 0))
 
 
-def _pin(line: Profile, limits: Limits, bounds: Floats) -> Flags:
+def _pin(line: Profile, limits: Limits, bounds: Floats) -> tuple[Ints, Flags]:
     places, low, high = bounds
     node = np.minimum(np.searchsorted(line.stations, places - 1e-9), len(line.stations) - 1)
     pinned = (np.abs(line.stations[node] - places) <= 1e-9) & (line.curves[node] == 0)
     np.maximum.at(limits.low[LEVEL], node[pinned], low[pinned])
     np.minimum.at(limits.high[LEVEL], node[pinned], high[pinned])
-    return np.asarray(pinned)
+    return node, np.asarray(pinned)

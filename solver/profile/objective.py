@@ -75,7 +75,7 @@ def evaluate(objective: Objective, z: Floats, gradient: Floats, hessian: Floats)
                 miss = shifted - min(max(shifted, objective.low[p]), objective.high[p])
                 soft = min(max(miss, -objective.softness), objective.softness)
                 value, slope = stiffness * soft * (miss - soft / 2), stiffness * soft
-                bend = stiffness * soft / miss if miss != 0 else 0.0
+                bend = stiffness if miss == soft != 0 else 0.0
             else:
                 t = (level - base[p]) * per
                 k = int(min(max(t + 0.5, 1.0), table.shape[1] - 2.0))

@@ -1,119 +1,104 @@
-"""Several prices at once: for soils, classes of fill and balance sections.
+"""The market's part of the quadratic model: flows of soil that follow the volumes as the line moves.
 
-A model of the line joined to the market's linear programme gives new prices, as its duals, and a step. The descent at
-those prices and the step itself are both measured exactly, and the better is kept.
+Its duals are the prices of soil at the proposed line.
 """
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
-from gradeline.solver.compiled import Floats
-from gradeline.solver.earthwork.band import Band, marginals
-from gradeline.solver.earthwork.structures import cost_at
-from gradeline.solver.profile.fit import Fit
+from gradeline.solver.compiled import Floats, Ints
+from gradeline.solver.earthwork.market import Market
 from gradeline.solver.profile.goal import Goal, Priced
-from gradeline.solver.profile.limits import CHANGE, GRADE, comply, leverage, measure
-from gradeline.solver.profile.line import Profile
-from gradeline.solver.profile.objective import reading
-from gradeline.solver.profile.proposal import near_bounds
-from gradeline.solver.profile.quadratic import Entries, Rows, Terms, matrix, minimise, squares, stacked
+from gradeline.solver.profile.quadratic import Entries, Rows, Terms, stacked
+
+_ARCS = 3  # for each source and each sink, besides those in use
+_TRACE = 1e-5  # of every volume, so that each price is that of a little more, even where there is none now
 
 
-class _Advice(NamedTuple):
-    prices: Floats
-    step: Floats
-    gain: float
+class Trade(NamedTuple):
+    """Unknowns, numbered from `first`: each arc's flow, each total's shortfall below zero, each pit's spare room.
+
+    Rows: one for each source and sink of the lots, then one for each pit. Volumes are in units of `bulk`.
+    """
+
+    costs: Floats
+    entries: Entries
+    sides: Floats
+    bulk: float
+
+    def prices(self, market: Market, duals: Floats) -> Floats:
+        prices = np.zeros(market.shape)
+        ends = np.concatenate(market.ends)
+        prices.ravel()[ends] = duals[: len(ends)] / self.bulk
+        return np.asarray(prices * market.bulking)
+
+    def traces(self, duals: Floats, market: Market) -> float:
+        return _TRACE * float(duals[: sum(map(len, market.ends))].sum())
 
 
-def find_prices(goal: Goal, band: Band, start: Profile, guess: Floats, dense: bool) -> Priced:
-    task = goal.task(band, guess)
-    best = goal.measured(task, task.fit(start, dense), guess)
-    if not dense:  # Where a price is negative, the descent may have left a good start.
-        best = min(best, goal.measured(task, task.judge(replace(best.fit, profile=start)), guess), key=_rank)
-    for _ in range(12):
-        advice = _advise(goal, band, best)
-        if advice is None:
-            break
-        task, line = goal.task(band, advice.prices), best.fit.profile
-        best = replace(best, task=task, fit=task.judge(best.fit), prices=advice.prices)
-        if advice.gain < (1e-4 if dense else 2e-6) * abs(best.cost):
-            break
-        tried = [goal.measured(task, task.fit(replace(line, levels=line.levels + advice.step), dense), advice.prices)]
-        for share in (1, 0.3, 0.1):
-            levels = comply(best.fit.limits, line.levels + share * advice.step)
-            tried.append(
-                goal.measured(task, task.judge(replace(best.fit, profile=replace(line, levels=levels))), advice.prices)
-            )
-            if tried[-1].rank < best.rank:
-                break
-        last, best = best, min(best, *tried, key=_rank)
-        if best is last or not band.holds(best.fit.profile.level_at(goal.earthwork.stations)):
-            break
-    return best
-
-
-def _rank(line: Priced) -> tuple[float, float]:
-    return line.rank
-
-
-def _advise(goal: Goal, band: Band, now: Priced) -> _Advice | None:
-    """Unknowns: the nodes' changes of level, each bound's two misses, the market's uses, and its shortfalls."""
-    market, line, costs = goal.market, now.fit.profile, now.task.costs
-    places, low, high = near_bounds(now.fit)
-    prices, uses = market.programme
-    m, kinds = len(line.stations), now.totals.size
-    misses, first_use = m + 2 * np.arange(len(places)), m + 2 * len(places)
-    unit = 10 * costs.wall.sum() / m  # of cost
-    bulk = unit / max(float(prices.mean()), 1e-9)  # of volume
-    scale = np.ones(first_use + len(prices) + kinds)
-    box = np.array([np.zeros(len(scale)), np.full(len(scale), np.inf)])
-    box[0, :m] = -np.inf
-
-    bend = np.maximum(marginals(costs, line.level_at(costs.stations))[2], 0.1 * costs.wall)
-    hessian, _ = squares(_read(line, costs.stations), 0 * bend, bend / unit, len(scale))
-    # The model may take a volume below zero, which is charged so that no price falls under its true least.
-    least, most = market.price_range()
-    floor = np.minimum(market.prices_at(least), market.prices_at(most)).ravel()
-    gradient = np.concatenate((np.zeros(m), np.full(2 * len(places), now.task.penalty), prices * bulk, -floor * bulk))
-    for crossing, structure in goal.structures:
-        place = np.array([crossing.station])
-        slope = np.diff(cost_at(structure, line.level_at(place) - crossing.bed + np.array([-0.5, 0.5]) * band.spacing))
-        gradient += squares(_read(line, place), slope / band.spacing, slope, len(scale))[1]
-
-    stations = goal.earthwork.stations
-    to_levels = matrix(stacked([Rows(_read(line, stations))])[0], (len(stations), len(scale)))
-    changes = market.sensitivity(band.slopes(line.level_at(stations))) @ to_levels
-    flows = sparse.hstack((sparse.csr_matrix((kinds, first_use)), uses, -sparse.identity(kinds)), format="csr")
-    # A trace of every volume makes each price that of a little more, even where there is none now.
-    table = sparse.coo_matrix(flows - changes / bulk)
-    equations = (
-        Entries(table.row.astype(np.int64), table.col.astype(np.int64), table.data),
-        now.totals.ravel() / bulk + 1e-5,
+def trade(goal: Goal, now: Priced, levels: Terms, first: int, bulk: float) -> Trade:
+    """`levels` are the derivatives of the stations' levels."""
+    market, costs, ends = goal.market, goal.market.all_costs, np.concatenate(goal.market.ends)
+    (cuts, fills), pits = map(len, market.ends), len(market.pits)
+    sources, sinks = _arcs(market, now)
+    # The rows of the sources and of the sinks; those at large have none.
+    borrow_pits = costs.shape[0] - 1 - cuts
+    source_rows = np.concatenate((np.arange(cuts), len(ends) + np.arange(borrow_pits), [-1]))
+    sink_rows = np.concatenate((cuts + np.arange(fills), len(ends) + np.arange(borrow_pits, pits), [-1]))
+    arcs, others = np.arange(len(sources)), np.arange(len(ends) + pits)
+    rows = np.concatenate((source_rows[sources], sink_rows[sinks], others))
+    values = np.concatenate((np.ones(2 * len(arcs)), -np.ones(len(ends)), np.ones(pits)))
+    columns = first + np.concatenate((arcs, arcs, len(arcs) + others))
+    flows = Entries(rows[rows >= 0], columns[rows >= 0], values[rows >= 0])
+    # The model may take a volume below zero, at a charge that keeps its price from falling under the true least.
+    floors = np.append((costs[:cuts] - costs[-1]).min(axis=1), (costs[:, :fills] - costs[:, -1:]).min(axis=0))
+    compacted = (now.totals * market.bulking).ravel()
+    room = [min(pit.capacity, 4 * compacted.sum() + bulk) / bulk for pit in market.pits]
+    return Trade(
+        np.concatenate((costs[sources, sinks], -floors, np.zeros(pits))) * bulk,
+        flows.plus(_following(goal, now, levels, bulk)),
+        np.append(compacted[ends] / bulk + _TRACE, room),
+        bulk,
     )
-    rows = [*_limits(now.fit), Rows([*_read(line, places), (misses, 1), (misses + 1, -1)], low, high)]
-    answer = minimise(hessian, gradient / unit, rows, box, scale, equations, 1e-9)
-    if answer is None:
-        return None
-    traces = 1e-5 * answer.duals.sum()
-    gain = now.cost - goal.structures_cost(now.fit) + now.task.penalty * now.fit.miss - (answer.value - traces) * unit
-    return _Advice((answer.duals * unit / bulk).reshape(market.shape), answer.unknowns[:m], gain)
 
 
-def _read(line: Profile, places: Floats) -> Terms:
-    first, weight = reading(line, places)
-    return [(np.minimum(first + d, len(line.stations) - 1), weight[:, d]) for d in range(3)]
+def _arcs(market: Market, now: Priced) -> tuple[Ints, Ints]:
+    """Those in use, those to and from the world at large, and the few that come nearest to paying."""
+    costs, (cuts, fills) = market.all_costs, market.ends
+    prices, borrow_pits = (now.prices / market.bulking).ravel(), costs.shape[0] - 1 - len(cuts)
+    duals = now.flows.pit_duals
+    reduced = costs - np.concatenate((prices[cuts], duals[:borrow_pits], [0]))[:, None]
+    reduced -= np.concatenate((prices[fills], duals[borrow_pits:], [0]))
+    chosen = np.zeros(costs.shape, dtype=bool)
+    chosen[now.flows.sources, now.flows.sinks] = chosen[-1] = chosen[:, -1] = True
+    held = now.totals.ravel() > 0
+    # An end with no volume needs only its best arc, and is no use as the far end of another's.
+    for axis, mine, others in ((1, cuts, fills), (0, fills, cuts)):
+        across = np.moveaxis(reduced, axis, 1) + np.pad(
+            ~held[others] * 0.3 * market.usual_price, (0, costs.shape[axis] - len(others))
+        )
+        ranked = np.argsort(across, axis=1, kind="stable")[:, :_ARCS]
+        ranked[: len(mine)][~held[mine]] = ranked[: len(mine)][~held[mine], :1]
+        np.put_along_axis(np.moveaxis(chosen, axis, 1), ranked, True, axis=1)
+    chosen[len(cuts) :, len(fills) :] = False  # unused room in a pit has an unknown of its own
+    sources, sinks = np.nonzero(chosen & np.isfinite(costs))
+    return sources, sinks
 
 
-def _limits(fit: Fit) -> list[Rows]:
-    x, per = fit.profile.stations, 1 / fit.profile.lengths
-    now, unit, node = np.empty((3, len(x))), leverage(x), np.arange(len(x))
-    measure(x, fit.profile.levels, now)
-    low, high = np.minimum(fit.limits.low - now, 0) / unit, np.maximum(fit.limits.high - now, 0) / unit
-    before, after = per[:-1] / unit[CHANGE, 1:-1], per[1:] / unit[CHANGE, 1:-1]
-    return [
-        Rows([(node[1:], 1), (node[:-1], -1)], low[GRADE, :-1], high[GRADE, :-1]),
-        Rows([(node[:-2], before), (node[1:-1], -1), (node[2:], after)], low[CHANGE, 1:-1], high[CHANGE, 1:-1]),
-    ]
+def _following(goal: Goal, now: Priced, levels: Terms, bulk: float) -> Entries:
+    """Less the change in each total."""
+    market, lots = goal.market, goal.market.lots
+    slopes = market.spread(now.band.smooth(now.profile.level_at(goal.earthwork.stations))[1]) * market.bulking / bulk
+    row = np.full(market.shape[0] * market.shape[1], -1)
+    row[np.concatenate(market.ends)] = np.arange(sum(map(len, market.ends)))
+    part, kind = np.nonzero(slopes[lots.part_station])
+    station, by_level = lots.part_station[part], stacked([Rows(levels)])[0]
+    columns, values = (
+        by_level.columns.reshape(len(slopes), -1)[station],
+        by_level.values.reshape(len(slopes), -1)[station],
+    )
+    values = values * -(lots.part_share[part] * slopes[station, kind])[:, None]
+    return Entries(
+        np.repeat(row[lots.part_lot[part] * market.shape[1] + kind], len(levels)), columns.ravel(), values.ravel()
+    )

@@ -11,10 +11,12 @@ import numpy as np
 from gradeline.solver.compiled import Flags, Floats
 from gradeline.solver.earthwork.band import marginals
 from gradeline.solver.profile.course import Course, Local
-from gradeline.solver.profile.fit import Fit, Task
+from gradeline.solver.profile.fit import Fit
+from gradeline.solver.profile.goal import Goal, Priced
 from gradeline.solver.profile.layout import curve_fences
 from gradeline.solver.profile.limits import CHANGE, GRADE
 from gradeline.solver.profile.line import Profile
+from gradeline.solver.profile.pricing import trade
 from gradeline.solver.profile.quadratic import Rows, Terms, minimise, squares
 
 _Z, _G, _X, _L = range(4)  # the unknowns of PVI j are the changes 4j + these: level, grade, station, curve length
@@ -23,40 +25,59 @@ _CLEAR = 1e-4  # metres kept from a fence, against the model's own rounding
 
 class Proposal(NamedTuple):
     profile: Profile
+    prices: Floats
     merit: float  # as the model has it
 
 
-def propose(task: Task, fit: Fit, reach: Floats) -> Proposal | None:
+def propose(goal: Goal, now: Priced, reach: Floats) -> Proposal | None:
     """The model's best move within `reach` (rows: stations, half curve lengths), or None if it has no answer."""
-    line, course = fit.profile, task.course
+    line, task, course, market = now.profile, now.task, now.task.course, goal.market
     m, size, at = len(line.stations), float(np.median(line.lengths)), course.at(line.stations[1:-1])
     # A PVI that goes without a curve by leave of the rules stays so: gaining one is a jump.
-    curved = (at.curved > 0) & ((line.curves[1:-1] > 0) | (at.plain + at.curve == 0))
-    places, low, high = near_bounds(fit)
-    misses = 4 * m + 2 * np.arange(len(places))  # two more unknowns for each bound: its miss below and above
-    scale = np.concatenate((np.tile([1, 1 / size, size / 10, size / 10], m), np.ones(2 * len(places))))
-    box = np.zeros((2, len(scale)))
-    box[:, : 4 * m], box[1, 4 * m :] = _box(fit, course, at, curved, reach), np.inf
+    curved = (at.curved > 0) & ((line.curves[1:-1] > 0) | (at.plain + at.curve == 0)) & (reach[1, 1:-1] > 0)
+    places, low, high = _near_bounds(now.fit)
+    misses, first = 4 * m + 2 * np.arange(len(places)), 4 * m + 2 * len(places)  # each bound's miss below and above
     rows = [
         Rows(_ties(line), 0, 0),
-        *_turns(fit, at, curved, size),
-        *_spacing(line, course, reach, 10 / size),
+        *_turns(now.fit, at, curved, size),
+        *(_spacing(line, course, reach, 10 / size) if reach.any() else ()),
         Rows([*_levels(line, places), (misses, 1), (misses + 1, -1)], low, high),
     ]
-    unit = 10 * task.costs.wall.sum() / m
-    cost, slope, bend = marginals(task.costs, line.level_at(task.costs.stations)) / unit
+    unit = 10 * task.costs.wall.sum() / m  # of cost
+    soil = (
+        None
+        if market.fixed
+        else trade(goal, now, _levels(line, goal.earthwork.stations), first, unit / market.usual_price)
+    )
+    count = first + (len(soil.costs) if soil else 0)
+    scale, box = np.ones(count), np.array([np.zeros(count), np.full(count, np.inf)])
+    scale[: 4 * m], box[:, : 4 * m] = (
+        np.tile([1, 1 / size, size / 10, size / 10], m),
+        _box(now.fit, course, at, curved, reach),
+    )
+
+    _, slope, bend = marginals(task.costs, line.level_at(task.costs.stations)) / unit
     bend = np.maximum(bend, 0.1 * task.costs.wall / unit)
-    hessian, gradient = squares(_levels(line, task.costs.stations), slope, bend, len(scale))
-    gradient[4 * m :] = task.penalty / unit
-    answer = minimise(hessian, gradient, rows, box, scale)
+    hessian, gradient = squares(_levels(line, task.costs.stations), slope, bend, count)
+    if soil:  # The flows pay for the soil, and the line itself only for the rest.
+        others, slopes = goal.other_slopes(now)
+        gradient = squares(_levels(line, others), slopes / unit, slopes, count)[1]
+        gradient[first:] = soil.costs / unit
+    gradient[4 * m : first] = task.penalty / unit
+    answer = minimise(hessian, gradient, rows, box, scale, soil and (soil.entries, soil.sides), 1e-8 if soil else 1e-7)
     if answer is None:
         return None
     move = answer.unknowns[: 4 * m].reshape(m, 4).T
     moved = Profile(line.stations + move[_X], line.levels + move[_Z], line.curves + move[_L])
-    return Proposal(moved, (cost.sum() + answer.value) * unit) if moved.lengths.min() > 0 else None
+    if moved.lengths.min() <= 0:
+        return None
+    if soil is None:
+        return Proposal(moved, now.prices, now.cost + answer.value * unit)
+    merit = now.cost - now.flows.cost + (answer.value - soil.traces(answer.duals, market)) * unit
+    return Proposal(moved, soil.prices(market, answer.duals * unit), merit)
 
 
-def near_bounds(fit: Fit) -> Floats:
+def _near_bounds(fit: Fit) -> Floats:
     """The bounds on levels that a move might meet: their stations, and how far each level may fall and rise."""
     places, low, high = fit.bounds
     levels = fit.profile.level_at(places)

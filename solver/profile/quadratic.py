@@ -33,7 +33,7 @@ class Entries(NamedTuple):
 class Answer(NamedTuple):
     unknowns: Floats
     value: float
-    duals: Floats  # of the equations given, as the rise in value for a rise in their right-hand sides
+    duals: Floats  # by row: the rise in value for a rise in the bound that holds it
 
 
 def _dense(terms: Terms) -> tuple[Ints, Floats]:
@@ -74,17 +74,22 @@ def minimise(
     equations: tuple[Entries, Floats] | None = None,
     tolerance: float = 1e-7,
 ) -> Answer | None:
-    """`box` holds each unknown's least and greatest value, and `scale` its usual size."""
+    """`box` holds each unknown's least and greatest value, and `scale` its usual size. `equations` come first."""
     limits, (low, high) = stacked(rows)
     given, sides = equations or (Entries(limits.rows[:0], limits.columns[:0], np.zeros(0)), np.zeros(0))
     limits = given.plus(limits._replace(rows=limits.rows + len(sides)))
-    low, high = np.append(sides, low), np.append(sides, high)
+    bounds = np.array([np.append(sides, low), np.append(sides, high)])
+    diagonal = np.arange(len(scale))
+    hessian = hessian.plus(Entries(diagonal, diagonal, 1e-6 / scale**2))  # What does not matter stays where it is.
+    return minimise_entries(hessian, gradient, limits, bounds, box, scale, tolerance)
+
+
+def minimise_entries(
+    hessian: Entries, gradient: Floats, limits: Entries, bounds: Floats, box: Floats, scale: Floats, tolerance: float
+) -> Answer | None:
+    low, high = bounds
     free, equal = box[1] - box[0] > 1e-12 * scale, high - low < 1e-12
-    unequal, column, diagonal = (
-        ~equal & (np.isfinite(low) | np.isfinite(high)),
-        np.cumsum(free) - 1,
-        np.arange(len(scale)),
-    )
+    unequal, column = ~equal & (np.isfinite(low) | np.isfinite(high)), np.cumsum(free) - 1
 
     def part(entries: Entries, wanted: Flags) -> sparse.csc_matrix:
         kept = wanted[entries.rows] & free[entries.columns]
@@ -95,7 +100,6 @@ def minimise(
         )
 
     hessian = hessian._replace(values=hessian.values * scale[hessian.rows])
-    hessian = hessian.plus(Entries(diagonal, diagonal, 1e-6 / scale))
     least, most = np.ascontiguousarray((box / scale)[:, free])
     solver = piqp.SparseSolver()
     solver.settings.eps_abs = solver.settings.eps_duality_gap_abs = tolerance
@@ -107,7 +111,9 @@ def minimise(
         return None
     unknowns = np.zeros(len(scale))
     unknowns[free] = np.clip(result.x, least, most) * scale[free]
-    return Answer(unknowns, result.info.primal_obj, -np.array(result.y[: len(sides)]))
+    duals = np.zeros(len(low))
+    duals[equal], duals[unequal] = -result.y, result.z_l - result.z_u
+    return Answer(unknowns, result.info.primal_obj, duals)
 
 
 @kernel

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gradeline.solver.compiled import Floats
+from gradeline.solver.compiled import Flags, Floats
 from gradeline.solver.earthwork.band import Band
 from gradeline.solver.profile.balance import balance
 from gradeline.solver.profile.course import Course
 from gradeline.solver.profile.elements import find_elements
 from gradeline.solver.profile.explore import explore
 from gradeline.solver.profile.fit import Fit, Task
-from gradeline.solver.profile.goal import Goal, Priced
+from gradeline.solver.profile.goal import Goal, Priced, best
 from gradeline.solver.profile.grid import can_slide, candidate_grids, distinct, even_grid, permitted, with_bounds
 from gradeline.solver.profile.layout import shortest_elements, spaced, with_curves
 from gradeline.solver.profile.line import Profile
@@ -21,10 +21,6 @@ from gradeline.solver.profile.tidy import rounded, simplify
 _PASSES = (1, 1 / 2, 1 / 4, 1 / 8)  # the programme's level spacings, as shares of the first
 _LEVELS = 5  # on each side of the line, in each pass
 _AGREE = 2e-4  # the band is narrowed until its cost is this near the exact one
-
-
-def best(*lines: Priced) -> Priced:
-    return min(lines, key=lambda line: line.rank)
 
 
 @dataclass(frozen=True)
@@ -73,29 +69,40 @@ class Search:
                 found = find_elements(task, grid, line, reach / _LEVELS * share, _LEVELS)
                 fit = fit if found is None else _splice(task, fit, task.fit(found))
                 line = fit.profile
-        return self.refine(fit.profile, dense.prices, self._spacing(fit.profile))
+        return self.refine(fit.profile, dense.prices, self.spacing(fit.profile))
 
     def polish(self, line: Priced, anywhere: bool = False) -> Priced:
         """Stage 4."""
-        task, fit = line.task, line.fit
+        found = line
         for _ in range(2):
-            slid = slide(task, fit, can_slide(fit.profile.stations, self.stations, self.course) | anywhere)
-            fit = simplify(task, slid)
-            if len(fit.profile.stations) == len(slid.profile.stations):
+            slid = slide(self.goal, self.smooth(found), self._movable(found.profile.stations) | anywhere)
+            task = self.goal.task(slid.band, slid.prices, slid.profile)
+            tidied = simplify(task, task.judge(slid.fit)).profile
+            found = self.refine(tidied, slid.prices, line.band.spacing)
+            if len(tidied.stations) == len(slid.profile.stations):
                 break
-        polished = self.refine(fit.profile, line.prices, task.costs.spacing)
-        return polished if polished.fit.miss <= line.fit.miss else line
+        return found if found.rank <= (line.fit.miss, line.cost + 1e-3 * abs(line.cost)) else line
 
     def explored(self, line: Priced) -> Priced:
-        fit = explore(line.task, line.fit, lambda pvis: can_slide(pvis, self.stations, self.course))
-        if fit is line.fit:
-            return line
-        return best(line, self.polish(self.refine(fit.profile, line.prices, line.task.costs.spacing)))
+        start = self.smooth(line)
+        found = explore(self.goal, start, self._movable)
+        return (
+            line
+            if found is start
+            else best(line, self.polish(self.refine(found.profile, found.prices, line.band.spacing)))
+        )
+
+    def _movable(self, pvis: Floats) -> Flags:
+        return can_slide(pvis, self.stations, self.course)
+
+    def smooth(self, line: Priced) -> Priced:
+        return self.goal.measured(line.band, line.task, line.fit, line.prices, exact=False)
 
     def final_line(self, line: Priced, grain: float) -> Priced:
         """Stage 3 once more, narrowing the band until the approximate cost and the exact one agree."""
         spacing = line.task.costs.spacing
-        found = self.refine(rounded(line.task, line.fit, grain).profile, line.prices, spacing / 4)
+        task = self.goal.task(line.band, line.prices, line.profile)
+        found = self.refine(rounded(task, task.judge(line.fit), grain).profile, line.prices, spacing / 4)
         for share in (20, 100, 500):
             found = best(self.refine(found.fit.profile, found.prices, spacing / share), found)
             if self.disagreement(found) < _AGREE:
@@ -103,8 +110,7 @@ class Search:
         return found if found.fit.miss <= line.fit.miss else line
 
     def disagreement(self, line: Priced) -> float:
-        exact = float((line.prices * line.totals).sum()) + self.goal.structures_cost(line.fit)
-        return abs(line.fit.cost - exact) / max(abs(line.cost), 1e-9)
+        return abs(self.smooth(line).cost - line.cost) / max(abs(line.cost), 1e-9)
 
     def refine(self, start: Profile, prices: Floats, spacing: float, dense: bool = False) -> Priced:
         """Tabulate round the line and find its best levels, until they stay inside the band."""
@@ -138,15 +144,15 @@ class Search:
                 line = best(line, self.explored(self.polish(found, anywhere=True)))
         return line
 
-    def _spacing(self, line: Profile) -> float:
+    def spacing(self, line: Profile) -> float:
         """Small beside the working marks, so that rounding the areas does not steer the search."""
         marks = line.level_at(self.stations) - self.goal.earthwork.zero_line
         return float(np.clip(np.abs(marks).mean() / 20, 0.02, 0.1))
 
     def _wide_task(self, dense: Priced, reach: float) -> Task:
-        spacing, centre = max(self._spacing(dense.fit.profile), reach / 100), dense.fit.profile.level_at(self.stations)
+        spacing, centre = max(self.spacing(dense.fit.profile), reach / 100), dense.fit.profile.level_at(self.stations)
         return self.goal.task(
-            Band.round(self.goal.earthwork, centre, spacing, max(int(reach / spacing), 30)), dense.prices
+            Band.round(self.goal.earthwork, centre, spacing, max(int(reach / spacing), 30)), dense.prices, dense.profile
         )
 
 

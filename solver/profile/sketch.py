@@ -35,12 +35,12 @@ def sketch(earthwork: Earthwork, rules: Rules, restart: Profile | None = None) -
     nodes = dense_nodes(stations, course)
     ground = np.interp(nodes, stations, earthwork.zero_line - course.held.lift.level_at(stations))
     limits = dense_limits(Profile(nodes, ground, 0 * nodes), course)
-    start, steps = (restart.tangent_at(nodes), 0) if restart else by_stretches(limits, ground)
+    start, steps = (restart.tangent_at(nodes), 0) if restart else _by_stretches(limits, ground)
     levels, more = _descend(limits, ground, start)
     return Sketch(Profile(nodes, levels, 0 * nodes), Profile(nodes, _rounded(limits, levels), 0 * nodes), steps + more)
 
 
-def by_stretches(limits: Limits, ground: Floats) -> tuple[Floats, int]:
+def _by_stretches(limits: Limits, ground: Floats) -> tuple[Floats, int]:
     """A start with most of the right limits active, and the steps that it took.
 
     Each step costs as much as the line is long, and finds one limit. So a cold start is quadratic in the length,

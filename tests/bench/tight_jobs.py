@@ -17,7 +17,7 @@ def main(first=0, count=500):
         earthwork, rules, market, known = job(seed)
         began = time.perf_counter()
         try:
-            found = appraise(optimise(earthwork, rules, market), earthwork, rules, market)
+            found = appraise(optimise(earthwork, rules, market).profile, earthwork, rules, market)
             ratios.append(found.cost / appraise(known, earthwork, rules, market).cost)
             fault = found.broken or (ratios[-1] > 1.002 and f"{ratios[-1] - 1:.2%} dearer")
         except (Conflict, NotFound) as error:

@@ -1,0 +1,106 @@
+"""Convex floors: for each station, a convex broken line that lies under its cost at every level within reach."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gradeline.solver.compiled import Floats, Ints, kernel
+
+REACH = 100.0  # metres above and below the profile found
+
+
+def steps() -> Floats:
+    """The distances from the profile at which costs are sampled: 2 cm apart near it, and wider further off."""
+    away = np.minimum((0.02 / 0.09) * np.expm1(0.09 * np.arange(70)), REACH)
+    away = np.unique(away)
+    return np.concatenate((-away[:0:-1], away))
+
+
+class Floors(NamedTuple):
+    """Row i is corners[i] long. Levels are measured from the profile found."""
+
+    levels: Floats
+    costs: Floats
+    corners: Ints
+
+
+@kernel
+def floors_under(levels: Floats, costs: Floats) -> Floors:
+    """Between two samples, a convex cost cannot fall below the chords on either side, carried on. Where the samples
+    are not convex, the whole change of slope is allowed for."""
+    n, k = costs.shape
+    corners, lowered, count = np.empty((n, k)), np.empty((n, k)), np.zeros(n, np.int64)
+    turn, dip = np.zeros(k), np.zeros(k + 1)
+    for i in range(n):
+        cost = costs[i]
+        for j in range(1, k - 1):
+            turn[j] = (cost[j + 1] - cost[j]) / (levels[j + 1] - levels[j]) - (cost[j] - cost[j - 1]) / (
+                levels[j] - levels[j - 1]
+            )
+        turn[0], turn[k - 1] = turn[1], turn[k - 2]
+        for j in range(k - 1):
+            a, b = turn[j], turn[j + 1]
+            dip[j + 1] = (levels[j + 1] - levels[j]) * (a * b / (a + b) if min(a, b) > 0 else max(-a, -b, 0.0))
+        for j in range(k):
+            corners[i, j], lowered[i, j] = levels[j], cost[j] - max(dip[j], dip[j + 1])
+        count[i] = _hull(corners[i], lowered[i], k)
+    return Floors(corners, lowered, count)
+
+
+def hull_of(points: Floats, width: int) -> Floors:
+    """One floor under these (level, cost) points, which are in order, in rows `width` long."""
+    points = points[np.append(True, np.diff(points[:, 0]) > 0)].T.copy()
+    count = _hull(points[0], points[1], points.shape[1])
+    if count > width:  # Its lowest point is under it too.
+        return hull_of(np.array([points[0, [0, count - 1]], [points[1, :count].min()] * 2]).T, width)
+    levels, costs = np.pad(points[:, :count], ((0, 0), (0, width - count)))
+    return Floors(levels[None], costs[None], np.array([count]))
+
+
+@kernel
+def _hull(x: Floats, y: Floats, size: int) -> int:
+    """Move the corners of the lower convex hull to the front, and count them."""
+    m = 0
+    for j in range(size):
+        while m > 1 and (y[j] - y[m - 2]) * (x[m - 1] - x[m - 2]) <= (y[m - 1] - y[m - 2]) * (x[j] - x[m - 2]):
+            m -= 1
+        x[m], y[m] = x[j], y[j]
+        m += 1
+    return m
+
+
+@kernel
+def least(levels: Floats, costs: Floats, count: Ints, i: int, tilt: float) -> tuple[float, float]:
+    """The least of floor i plus tilt × level, and the level at which it is."""
+    low, high = 0, count[i] - 1
+    while low < high:
+        j = (low + high) // 2
+        if costs[i, j + 1] - costs[i, j] + tilt * (levels[i, j + 1] - levels[i, j]) < 0:
+            low = j + 1
+        else:
+            high = j
+    return costs[i, low] + tilt * levels[i, low], levels[i, low]
+
+
+@kernel
+def all_least(floors: Floors, tilts: Floats) -> Floats:
+    """Rows of values and levels."""
+    result = np.empty((2, len(tilts)))
+    for i in range(len(tilts)):
+        result[0, i], result[1, i] = least(floors.levels, floors.costs, floors.corners, i, tilts[i])
+    return result
+
+
+@kernel
+def values_at(floors: Floors, places: Floats) -> Floats:
+    """Each floor at its own row of levels."""
+    levels, costs, count = floors
+    result = np.empty(places.shape)
+    for i in range(len(places)):
+        for k in range(places.shape[1]):
+            j = 0
+            while j < count[i] - 2 and levels[i, j + 1] < places[i, k]:
+                j += 1
+            share = (places[i, k] - levels[i, j]) / (levels[i, j + 1] - levels[i, j])
+            result[i, k] = costs[i, j] + share * (costs[i, j + 1] - costs[i, j])
+    return result

@@ -1,0 +1,139 @@
+"""What each rule costs: ranked by the descent's multipliers, and for the dearest found by solving again."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gradeline.solver.compiled import Flags, Floats
+from gradeline.solver.profile.course import Course
+from gradeline.solver.profile.goal import Goal, Priced
+from gradeline.solver.profile.grid import can_slide
+from gradeline.solver.profile.limits import CHANGE, GRADE
+from gradeline.solver.profile.proposal import propose
+from gradeline.solver.profile.relaxation import levels_of
+from gradeline.solver.profile.search import Search
+from gradeline.solver.profile.slide import slide
+from gradeline.solver.ranges import common, merged, without
+from gradeline.solver.rules import Control, Limit, Rules
+
+_MOST = 10  # that are listed
+
+
+@dataclass(frozen=True)
+class Saving:
+    rule: Limit | Control
+    eased: Limit | Control  # a limit may be eased over just a part of its ranges
+    estimate: float  # to first order
+    solved: float | None = None
+
+
+def savings(goal: Goal, found: Priced, rules: Rules, checks: int, unit: float) -> list[Saving]:
+    """Levels are eased by round numbers of `unit`. The first `checks` are solved again."""
+    search = Search(goal)
+    line = search.refine(found.profile, found.prices, search.spacing(found.profile))
+    ranked = [one for limit in rules.limits for one in _of_limit(limit, goal, line, rules, unit)]
+    ranked += [one for control in rules.controls for one in _of_levels(control, goal, line, rules, unit / 4)]
+    ranked = sorted((one for one in ranked if one.estimate > 1e-4 * abs(line.cost)), key=lambda one: -one.estimate)
+    solved = [replace(one, solved=max(line.cost - _solved(one, goal, line, rules), 0.0)) for one in ranked[:checks]]
+    return sorted(solved, key=lambda one: -(one.solved or 0)) + ranked[checks:_MOST]
+
+
+def eased_rules(rules: Rules, saving: Saving) -> Rules:
+    rule, eased = saving.rule, saving.eased
+    if isinstance(rule, Limit) and isinstance(eased, Limit):
+        rest = replace(rule, ranges=without(rule.ranges, eased.ranges))
+        return replace(rules, limits=(*(rest if one == rule else one for one in rules.limits), eased))
+    return replace(
+        rules, controls=tuple(eased if one == rule and isinstance(eased, Control) else one for one in rules.controls)
+    )
+
+
+def _solved(saving: Saving, goal: Goal, line: Priced, rules: Rules) -> float:
+    """From the present PVIs, so a search from nothing may save a little more."""
+    search = Search(replace(goal, course=Course.of(eased_rules(rules, saving))))
+    found = search.refine(line.profile, line.prices, line.band.spacing)
+    slid = slide(
+        search.goal, search.smooth(found), can_slide(found.profile.stations, search.stations, goal.course), rounds=3
+    )
+    lines = found, search.goal.measured(slid.band, slid.task, slid.fit, slid.prices)
+    return min([line.cost, *(one.cost for one in lines if one.fit.valid)])
+
+
+def _inside(limit: Limit, starts: Floats, ends: Floats) -> Flags:
+    return np.asarray(np.any([(starts <= b) & (ends >= a) for a, b in limit.ranges], axis=0))
+
+
+def _of_limit(limit: Limit, goal: Goal, line: Priced, rules: Rules, unit: float) -> Iterator[Saving]:
+    profile, force = line.profile, np.abs(line.fit.force)
+    x, changes = profile.stations, profile.changes
+    if limit.key in ("max_grade", "max_up_grade", "max_down_grade", "min_cut_grade"):
+        yield from _of_grade(limit, goal, line, unit)
+    elif limit.key == "max_grade_change":
+        binds = _inside(limit, x, x) & (np.abs(changes) > limit.value - 1e-7)
+        yield Saving(
+            limit,
+            replace(limit, value=limit.value + _step(limit.value)),
+            _step(limit.value) * force[CHANGE, binds].sum(),
+        )
+    elif limit.key in ("min_crest_radius", "min_sag_radius"):
+        turn = changes * (1 if limit.key == "min_sag_radius" else -1)
+        binds = _inside(limit, x, x) & (turn > profile.curves / limit.value - 1e-7) & (profile.curves > 0)
+        binds &= turn < goal.course.at(x).change - 1e-6
+        yield Saving(limit, replace(limit, value=0.9 * limit.value), float((force[CHANGE] * turn)[binds].sum()) / 9)
+    elif limit.key == "min_element_length":
+        yield _of_length(limit, goal, line, rules)
+    elif limit.key.endswith(("_level", "_fill", "_cut")):
+        yield from _of_levels(limit, goal, line, rules, unit / 2)
+
+
+def _step(grade: float) -> float:
+    return 0.001 if grade < 0.03 else 0.005
+
+
+def _of_grade(limit: Limit, goal: Goal, line: Priced, unit: float) -> Iterator[Saving]:
+    """A greatest grade is eased one climb at a time."""
+    x, half, force = line.profile.stations, line.profile.curves / 2, np.abs(line.fit.force[GRADE, :-1])
+    grades = line.profile.grades + goal.course.held.tilt((x[:-1] + x[1:]) / 2)
+    steepness = {"max_up_grade": grades, "max_down_grade": -grades}.get(limit.key, np.abs(grades))
+    starts, ends, step = (x - half)[:-1], (x + half)[1:], _step(limit.value)
+    binds = _inside(limit, starts, ends) & (np.abs(steepness - limit.value) < 1e-8) & (force > 0)
+    if limit.key == "min_cut_grade":
+        yield Saving(
+            limit, replace(limit, value=max(limit.value - step, 0)), min(step, limit.value) * force[binds].sum()
+        )
+        return
+    even = 100 * unit
+    climbs = merged(zip(even * np.floor(starts[binds] / even - 1), even * np.ceil(ends[binds] / even + 1), strict=True))
+    for a, b in climbs:
+        eased = replace(limit, value=limit.value + step, ranges=common(limit.ranges, [(float(a), float(b))]))
+        yield Saving(limit, eased, step * float(force[binds & (starts >= a) & (ends <= b)].sum()))
+
+
+def _of_length(limit: Limit, goal: Goal, line: Priced, rules: Rules) -> Saving:
+    """The descent has no multiplier for a length, so the quadratic model gives the estimate."""
+    saving = Saving(limit, replace(limit, value=0.9 * limit.value), 0.0)
+    eased = replace(goal, course=Course.of(eased_rules(rules, saving)))
+    movable = can_slide(line.profile.stations, goal.earthwork.stations, goal.course)
+    start = eased.fitted(line.band, line.profile, line.prices)
+    proposal = propose(eased, start, limit.value / 10 * np.array([movable, np.ones(len(movable))]))
+    return replace(saving, estimate=start.merit - proposal.merit if proposal else 0.0)
+
+
+def _of_levels(rule: Limit | Control, goal: Goal, line: Priced, rules: Rules, give: float) -> Iterator[Saving]:
+    places, low, high = levels_of(rule, rules)
+    levels = line.profile.level_at(places) + goal.course.held.lift.level_at(places)
+    pulls = line.fit.pulls
+    for way, bounds in ((-1, low), (1, high)):
+        binds = np.isin(line.fit.bounds[0], places[np.abs(levels - bounds) < 1e-5])
+        if (pull := float((way * pulls[binds]).sum())) > 0:
+            if isinstance(rule, Limit):
+                yield Saving(
+                    rule, replace(rule, value=rule.value + (give if rule.key.startswith("max") else -give)), pull * give
+                )
+            else:
+                fixed, shift = rule.low == rule.high, way * give
+                moved = replace(
+                    rule, low=rule.low + shift * (fixed or way < 0), high=rule.high + shift * (fixed or way > 0)
+                )
+                yield Saving(rule, moved, pull * give)
