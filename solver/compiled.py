@@ -26,6 +26,15 @@ _EDITION = _edition()
 
 def kernel(function: _Function) -> _Function:
     """Compile on first use, keep the machine code on disk, and release the GIL."""
+    return _compiled(function)
+
+
+def leaf(function: _Function) -> _Function:
+    """A kernel that makes no arrays, and so need not count references to those that it is given."""
+    return _compiled(function, _nrt=False, forceinline=True)
+
+
+def _compiled(function: _Function, **options: bool) -> _Function:
     # Numba checks only a kernel's own file for staleness, not the files of the kernels that it calls.
     function.__qualname__ += f"_{_EDITION}"
-    return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function))

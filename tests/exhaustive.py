@@ -33,11 +33,25 @@ def least_cost(stations, ground, x, grade, change, price=1.0, low=None, high=Non
     to_grades = np.diff(np.eye(m), axis=0) / np.diff(x)[:, None]
     weights = price * earth * np.convolve(np.diff(stations), [0.5, 0.5])
     least, most = np.full((2, m - 1), grade) * [[-1], [1]] if grades is None else grades
-    line = np.vstack((to_grades, -to_grades, np.diff(to_grades, axis=0), -np.diff(to_grades, axis=0), to_levels, -to_levels))
-    sides = np.r_[most, -least, np.full(2 * m - 4, change), np.inf + ground if high is None else high, np.inf + ground if low is None else -low]
+    line = np.vstack(
+        (to_grades, -to_grades, np.diff(to_grades, axis=0), -np.diff(to_grades, axis=0), to_levels, -to_levels)
+    )
+    sides = np.r_[
+        most,
+        -least,
+        np.full(2 * m - 4, change),
+        np.inf + ground if high is None else high,
+        np.inf + ground if low is None else -low,
+    ]
     line, sides = line[np.isfinite(sides)], sides[np.isfinite(sides)]
     # Unknowns: the PVIs' levels, then each station's fill height and cut depth.
-    rows = np.block([[to_levels, -np.eye(n), np.eye(n)], [line, np.zeros((len(line), 2 * n))], [np.zeros((2 * n, m)), -np.eye(2 * n)]])
+    rows = np.block(
+        [
+            [to_levels, -np.eye(n), np.eye(n)],
+            [line, np.zeros((len(line), 2 * n))],
+            [np.zeros((2 * n, m)), -np.eye(2 * n)],
+        ]
+    )
     settings = clarabel.DefaultSettings()
     settings.verbose = False
     found = clarabel.DefaultSolver(
@@ -56,5 +70,9 @@ def draining(stations, ground, x, grade, change, least_grade):
     element, costs = np.searchsorted(x[1:-1], stations, side="right"), []
     for ways in map(np.array, product((1, -1, 0), repeat=len(x) - 1)):
         grades = np.where(ways > 0, least_grade, -grade), np.where(ways < 0, -least_grade, grade)
-        costs.append(least_cost(stations, ground, x, grade, change, low=np.where(ways[element] == 0, ground, -np.inf), grades=grades))
+        costs.append(
+            least_cost(
+                stations, ground, x, grade, change, low=np.where(ways[element] == 0, ground, -np.inf), grades=grades
+            )
+        )
     return min(costs)

@@ -6,7 +6,7 @@ until it first meets the ground.
 
 import numpy as np
 
-from gradeline.solver.compiled import Floats, Ints, kernel
+from gradeline.solver.compiled import Floats, Ints, kernel, leaf
 from gradeline.solver.earthwork.typical import CUT, FILL, Shapes
 from gradeline.solver.site.strata import FAR
 
@@ -69,7 +69,7 @@ def section_areas(
     return areas, extent
 
 
-@kernel
+@leaf
 def _ground_near(offsets: Floats, tops: Floats, row: int, reach: float) -> tuple[float, float]:
     lowest = highest = tops[row, 0]
     while offsets[row] < reach:
@@ -78,7 +78,7 @@ def _ground_near(offsets: Floats, tops: Floats, row: int, reach: float) -> tuple
     return lowest, highest
 
 
-@kernel
+@leaf
 def choose(shapes: Shapes, i: int, kind: int, level: float, tops: Floats, row: int, soils: Ints, topsoil: float) -> int:
     """By the height at the centre line, and the soil there: at the formation in cut, or under the fill."""
     options = shapes.options
@@ -92,7 +92,7 @@ def choose(shapes: Shapes, i: int, kind: int, level: float, tops: Floats, row: i
     return int(options[i, kind, -1])
 
 
-@kernel
+@leaf
 def outline(
     offsets: Floats,
     tops: Floats,
@@ -163,12 +163,12 @@ def outline(
             part, risen = part + 1, 0.0
 
 
-@kernel
+@leaf
 def _top(tops: Floats, row: int, share: float, layer: int) -> float:
     return float(tops[row, layer] + share * (tops[row + 1, layer] - tops[row, layer]))
 
 
-@kernel
+@leaf
 def _between(points: Floats, count: int, tops: Floats, layer: int, sign: float) -> tuple[float, float]:
     """The area where a layer's top is above (sign 1) or below the outline, and the offset at which that ends."""
     area, edge, height = 0.0, 0.0, 0.0

@@ -5,7 +5,7 @@ multipliers on the envelope's limits then give a bound. A quadratic programme su
 out afresh from them, so it does not rest on that solver's accuracy.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,11 +13,11 @@ from gradeline.solver.compiled import Floats
 from gradeline.solver.earthwork.market import Market
 from gradeline.solver.earthwork.structures import cost_at
 from gradeline.solver.profile.envelope import Envelope
-from gradeline.solver.profile.floors import REACH, Floors, all_least, floors_under, hull_of, steps, values_at
+from gradeline.solver.profile.floors import REACH, Floors, all_least, floors_under, steps, values_at
 from gradeline.solver.profile.goal import Goal, Priced
 from gradeline.solver.profile.quadratic import Entries, minimise_entries
 from gradeline.solver.profile.straights import least_in_runs
-from gradeline.solver.rules import Crossing, Rules
+from gradeline.solver.rules import Crossing, Rules, Structure
 
 _MOST_STATIONS = 30_000
 
@@ -36,33 +36,32 @@ def lower_bound(goal: Goal, line: Priced, rules: Rules, market: Market | None) -
     if len(earthwork.stations) > _MOST_STATIONS:
         return Bound(None, f"the line has more than {_MOST_STATIONS:,} sections")
     weights, constant = fair_prices(market or goal.market, goal.market, line)
-    levels, crossings = line.profile.level_at(earthwork.stations), [crossing for crossing, _ in goal.structures]
+    stations, levels = earthwork.stations, line.profile.level_at(earthwork.stations)
     areas, extent = earthwork.areas(levels[:, None] + steps())
-    costs = np.einsum(
-        "ikv,iv->ik", areas, weights * earthwork.weights[:, None]
-    ) + earthwork.land_price * earthwork.land(extent)
-    places = np.append(earthwork.stations, [crossing.station for crossing in crossings])
-    found = line.profile.level_at(places)
-    floors = floors_under(steps(), costs)
-    if crossings:
-        more = [_crossing_floor(c, level) for c, level in zip(crossings, found[len(levels) :], strict=True)]
-        floors = Floors(*(np.concatenate(parts) for parts in zip(floors, *more, strict=True)))
-    kinks = np.append(np.clip(earthwork.zero_line - levels, -1.5, 1.5), np.zeros(len(crossings)))
+    costs = np.einsum("ikv,iv->ik", areas, weights * earthwork.weights[:, None])
+    floors = floors_under(steps(), costs + earthwork.land_price * earthwork.land(extent))
+    crossings = [crossing for crossing, _ in goal.structures]
+    course = goal.course.with_structures([(crossing, _any_type(crossing)) for crossing in crossings])
+    envelope = Envelope(course, rules, np.append(stations, course.bounds[0]))
+    slopes = np.zeros(len(envelope.nodes))
+    for crossing in crossings:
+        place = np.array([crossing.station])
+        cost, slope = _under_every_type(crossing, line.profile.level_at(place)[0] - crossing.bed)
+        constant += cost
+        slopes[envelope.node_of(place)] += slope
 
-    envelope = Envelope(goal.course, rules, np.append(places, goal.course.bounds[0]))
-    dual = _dual(envelope, line, floors, places, kinks, goal.market.usual_price)
+    dual = _dual(
+        envelope, line, floors, slopes, np.clip(earthwork.zero_line - levels, -1.5, 1.5), goal.market.usual_price
+    )
     if dual is None:
         return Bound(None, "the relaxed problem could not be solved")
     rest, tilts, bends = dual
-    parts = all_least(floors, tilts)[0]
-    n, sections = len(levels), float(parts[: len(levels)].sum())
-    gaps, least = np.diff(earthwork.stations), envelope.least
+    sections, gaps, least = float(all_least(floors, tilts)[0].sum()), np.diff(stations), envelope.least
     one_length = (goal.course.pieces.length >= least).all() and not rules.holds
     if one_length and not envelope.curved and gaps.max() < least < 60 * np.median(gaps):
-        straight = least_in_runs(floors, tilts, earthwork.stations, levels - levels.mean(), bends, least)
+        straight = least_in_runs(floors, tilts, stations, levels - levels.mean(), bends, least)
         sections = max(sections, straight) if straight < np.inf else sections
-    value = constant + rest + sections + float(parts[n:].sum())
-    return Bound(float(max(value - 1e-7 * abs(line.cost), 0.0)))
+    return Bound(float(max(constant + rest + sections - 1e-7 * abs(line.cost), 0.0)))
 
 
 def fair_prices(market: Market, coarse: Market, line: Priced) -> tuple[Floats, float]:
@@ -90,26 +89,28 @@ def fair_prices(market: Market, coarse: Market, line: Priced) -> tuple[Floats, f
     return market.weights(prices * market.bulking), float((pits * np.where(np.isfinite(rooms), rooms, 0)).sum())
 
 
-def _crossing_floor(crossing: Crossing, level: float) -> Floors:
-    """Under every type, at each mark where that type's cost can have a corner."""
+def _any_type(crossing: Crossing) -> Structure:
+    least, most = min(one.least_mark for one in crossing.types), max(one.greatest_mark for one in crossing.types)
+    return replace(crossing.types[0], least_mark=least, greatest_mark=most)
+
+
+def _under_every_type(crossing: Crossing, mark: float) -> tuple[float, float]:
+    """A straight line that no type's cost falls below: its value at this working mark, and its slope."""
     corners = []
     for one in crossing.types:
-        low, high = (
-            max(one.least_mark, level - crossing.bed - REACH),
-            min(one.greatest_mark, level - crossing.bed + REACH),
-        )
+        low, high = max(one.least_mark, mark - REACH), min(one.greatest_mark, mark + REACH)
         marks = np.clip([low, *one.marks, high], low, high)
-        corners += list(zip(marks + crossing.bed - level, cost_at(one, marks), strict=True)) * bool(low <= high)
-    # A level that no type suits is not valid, so the floor may rise as steeply as it likes beyond them.
-    low, high, dear = min(corners)[0], max(corners)[0], 1e3 * (max(abs(cost) for _, cost in corners) + 1)
-    return hull_of(np.array(sorted([*corners, (low - 1, dear), (high + 1, dear)])), len(steps()))
+        corners += list(zip(marks - mark, cost_at(one, marks), strict=True)) * bool(low <= high)
+    away, costs = np.array(corners).T
+    slopes = [0.0, *(slope for one in crossing.types for slope in np.diff(one.costs) / np.diff(one.marks))]
+    return max(((float((costs - slope * away).min()), slope) for slope in slopes), key=lambda line: line[0])
 
 
 def _dual(
-    envelope: Envelope, line: Priced, floors: Floors, places: Floats, kinks: Floats, price: float
+    envelope: Envelope, line: Priced, floors: Floors, on_nodes: Floats, kinks: Floats, price: float
 ) -> tuple[float, Floats, Floats] | None:
-    """The bound but for the floors' part, and each floor's tilt and rough curvature."""
-    n, rows, node = len(envelope.nodes), len(places), envelope.node_of(places)
+    """The bound but for the floors' part, and each floor's tilt and rough curvature. `on_nodes` are prices of level."""
+    n, rows, node = len(envelope.nodes), len(kinks), envelope.node_of(np.array(envelope.rules.stations))
     entries, (low, high) = envelope.limits()
     origin = np.append(line.profile.level_at(envelope.nodes), 0 * envelope.most)
     now = np.bincount(entries.rows, entries.values * origin[entries.columns], len(low))
@@ -135,7 +136,7 @@ def _dual(
         ties.plus(entries._replace(rows=entries.rows + rows)),
         np.array([np.append(kinks, low), np.append(kinks, high)]),
     )
-    gradient = np.append(np.zeros(first), slopes)
+    gradient = np.concatenate((on_nodes / unit, np.zeros(first - n), slopes.ravel()))
     answer = minimise_entries(
         Entries(sides, sides, bends.ravel()), gradient, *limits, loose, np.ones(len(gradient)), 1e-7
     )
@@ -150,7 +151,7 @@ def _dual(
     forces[-sums:] -= np.cumsum(on_sums[::-1])[::-1]
     residual = np.bincount(entries.columns, entries.values * forces[entries.rows], first)
     tilts = answer.duals[:rows] * unit
-    residual[:n] -= np.bincount(node, tilts, n)
+    residual[:n] += on_nodes - np.bincount(node, tilts, n)
     box[0, :n], box[1, :n] = -REACH, REACH
     rest = np.minimum(residual * box[0, :first], residual * box[1, :first]).sum()
     rest -= (forces * np.where(forces > 0, high, np.where(forces < 0, low, 0))).sum()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gradeline.solver.compiled import Floats, Ints, kernel
+from gradeline.solver.compiled import Floats, Ints, kernel, leaf
 from gradeline.solver.earthwork.band import Costs
 from gradeline.solver.profile.course import Course
 from gradeline.solver.profile.fit import Task
@@ -100,7 +100,12 @@ def _programme(lattice: _Lattice, charges: _Charges) -> Ints:
     """Returns the cheapest path's (node, level) pairs; none if there is no path."""
     grid, levels, first, last, grades, turns = lattice
     costs, bounds, drains, rows, penalty = charges
-    n, size = levels.shape
+    (n, size), table, places, bases = (
+        levels.shape,
+        costs.table,
+        costs.stations / costs.spacing,
+        costs.base / costs.spacing,
+    )
     width, ring = grades.shape[1], 1
     for c in range(n):
         ring = max(ring, c - first[c] + 1)
@@ -109,7 +114,7 @@ def _programme(lattice: _Lattice, charges: _Charges) -> Ints:
     came = np.empty((n, size, width, size), np.int32)
     least, where = np.empty((size, width, size, size)), np.empty((size, width, size, size), np.int32)
     behind, down, up = np.empty(width), np.empty(width), np.empty(width)
-    per = 1 / (levels[0, 1] - levels[0, 0])
+    order, per = np.empty((size, width), np.int64), 1 / (levels[0, 1] - levels[0, 0])
 
     for b in range(n - 1):
         incoming = last[b] - first[b] + 1 if b else 0
@@ -118,6 +123,11 @@ def _programme(lattice: _Lattice, charges: _Charges) -> Ints:
         for j in range(size):
             for w in range(incoming):
                 _range_minima(best[b % ring, j, w], least[j, w], where[j, w])
+                # From the cheapest, so that the search among them can stop early.
+                at = w
+                while at and least[j, order[j, at - 1], 0, size - 1] > least[j, w, 0, size - 1]:
+                    order[j, at], at = order[j, at - 1], at - 1
+                order[j, at] = w
         for c in range(b + 1, min(b + ring, n)):
             if not first[c] <= b <= last[c]:
                 continue
@@ -135,7 +145,10 @@ def _programme(lattice: _Lattice, charges: _Charges) -> Ints:
                     if not grades[c, slot, 0] <= grade <= grades[c, slot, 1]:
                         continue
                     total, origin = np.inf if b else 0.0, -1
-                    for w in range(incoming):
+                    for rank in range(incoming):
+                        w = order[j, rank]
+                        if least[j, w, 0, size - 1] >= total:
+                            break
                         straight = (level - grade * behind[w] - levels[first[b] + w, 0]) * per
                         low, high = max(straight - down[w], 0.0), min(straight + up[w], size - 1.0)
                         if low <= high:
@@ -144,10 +157,12 @@ def _programme(lattice: _Lattice, charges: _Charges) -> Ints:
                                 total, origin = least[j, w, i, top], w * size + where[j, w, i, top]
                     if total == np.inf:
                         continue
-                    total += _earth(costs, rows[0, b], rows[0, c], grid[b], level, grade)
+                    total += _earth(
+                        table, places, bases, rows[0, b], rows[0, c], (level - grade * grid[b]) / costs.spacing, grade
+                    )
                     for p in range(rows[1, b], rows[1, c]):
-                        at = level + grade * (bounds[0, p] - grid[b])
-                        total += penalty * max(bounds[1, p] - at, at - bounds[2, p], 0.0)
+                        there = level + grade * (bounds[0, p] - grid[b])
+                        total += penalty * max(bounds[1, p] - there, there - bounds[2, p], 0.0)
                     for p in range(rows[2, b], rows[2, c]):
                         tilt = min(grade - drains[2, p], drains[3, p] - grade) * length - _SLACK / per
                         total += penalty * max(min(tilt, drains[1, p] - level - grade * (drains[0, p] - grid[b])), 0.0)
@@ -156,7 +171,7 @@ def _programme(lattice: _Lattice, charges: _Charges) -> Ints:
     return _trace(best[(n - 1) % ring], came, first)
 
 
-@kernel
+@leaf
 def _turn(turns: Floats, node: int, radius: int, room: float) -> float:
     """The greatest grade change at a node, with a curve of at most `room`."""
     room = min(room, turns[node, _ROOM])
@@ -176,20 +191,15 @@ def _range_minima(values: Floats, least: Floats, where: NDArray[np.int32]) -> No
             least[i, top], where[i, top] = value, at
 
 
-@kernel
-def _earth(costs: Costs, begin: int, end: int, station: float, level: float, grade: float) -> float:
-    stations, base, table, per, top = (
-        costs.stations,
-        costs.base,
-        costs.table,
-        1 / costs.spacing,
-        costs.table.shape[1] - 2.0,
-    )
-    total = 0.0
-    for p in range(begin, end):
-        t = (level + grade * (stations[p] - station) - base[p]) * per
-        k = int(min(max(t, 0.0), top))
-        total += table[p, k] + (t - k) * (table[p, k + 1] - table[p, k])
+@leaf
+def _earth(table: Floats, places: Floats, bases: Floats, begin: int, end: int, intercept: float, grade: float) -> float:
+    """Lengths are in the table's spacings."""
+    total, top = 0.0, table.shape[1] - 2.0
+    for row in range(begin, end):
+        p = np.uint64(row)  # unsigned, which spares the test for a negative index
+        t = intercept + grade * places[p] - bases[p]
+        k = np.uint64(min(max(t, 0.0), top))
+        total += table[p, k] + (t - k) * (table[p, k + np.uint64(1)] - table[p, k])
     return total
 
 

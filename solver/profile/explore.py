@@ -67,6 +67,8 @@ def _tight_places(task: Task, fit: Fit) -> Floats:
     if not fit.valid:
         broken = np.append(places[slack < -1e-7], task.course.drains[0, undrained(line, task.course.drains)[1] > 0])
         return np.sort(broken) if len(broken) else line.stations
+    if task.course.drains.size and len(line.stations) < 20:
+        return line.stations  # Where an element rises, falls or leaves the cut is a choice that the grid may get wrong.
     binding = np.sort(places[slack < 1e-4])
     gaps = np.diff(binding, prepend=-np.inf, append=np.inf)
     return np.asarray(binding[np.minimum(gaps[:-1], gaps[1:]) < span / 2])

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gradeline.solver.compiled import Floats, Ints, kernel
+from gradeline.solver.compiled import Floats, Ints, kernel, leaf
 
 REACH = 100.0  # metres above and below the profile found
 
@@ -47,16 +47,6 @@ def floors_under(levels: Floats, costs: Floats) -> Floors:
     return Floors(corners, lowered, count)
 
 
-def hull_of(points: Floats, width: int) -> Floors:
-    """One floor under these (level, cost) points, which are in order, in rows `width` long."""
-    points = points[np.append(True, np.diff(points[:, 0]) > 0)].T.copy()
-    count = _hull(points[0], points[1], points.shape[1])
-    if count > width:  # Its lowest point is under it too.
-        return hull_of(np.array([points[0, [0, count - 1]], [points[1, :count].min()] * 2]).T, width)
-    levels, costs = np.pad(points[:, :count], ((0, 0), (0, width - count)))
-    return Floors(levels[None], costs[None], np.array([count]))
-
-
 @kernel
 def _hull(x: Floats, y: Floats, size: int) -> int:
     """Move the corners of the lower convex hull to the front, and count them."""
@@ -69,7 +59,7 @@ def _hull(x: Floats, y: Floats, size: int) -> int:
     return m
 
 
-@kernel
+@leaf
 def least(levels: Floats, costs: Floats, count: Ints, i: int, tilt: float) -> tuple[float, float]:
     """The least of floor i plus tilt × level, and the level at which it is."""
     low, high = 0, count[i] - 1

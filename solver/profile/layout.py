@@ -100,6 +100,22 @@ def spaced(line: Profile, course: Course) -> Profile:
     return Profile(x, line.levels, curves * np.minimum(np.minimum(share[:-1], share[1:]), 1))
 
 
+def divided(line: Profile, course: Course) -> Profile:
+    """The same line with spare PVIs on its long straights, so that it can bend there."""
+    x, half, least = line.stations, line.curves / 2, max(course.least_length, 1e-9)
+    parts = np.clip(line.lengths // np.maximum(least, course.over(x[:-1], x[1:]).length), 1, 12).astype(np.int64)
+    spare = np.concatenate([np.linspace(x[e], x[e + 1], parts[e] + 1)[1:-1] for e in range(len(parts))])
+    e = line.elements_at(spare)
+    room = np.minimum(spare - x[e] - half[e], x[e + 1] - half[e + 1] - spare)
+    stations = np.union1d(x, spare[(room > 0) & (course.trespass(spare, 0 * spare) == 0)]) if course.least_length else x
+    new, old = with_curves(stations, line.tangent_at(stations), course), np.isin(stations, x)
+    curves = new.curves.copy()
+    curves[old] = line.curves
+    spare_room = np.pad(np.diff(stations) - (curves * old)[:-1] / 2 - (curves * old)[1:] / 2, 1)
+    curves = np.where(old, curves, np.minimum(curves, np.minimum(spare_room[:-1], spare_room[1:])))
+    return Profile(stations, new.levels, curves * (curves >= course.at(stations).curve - 1e-8))
+
+
 def _nearest(edges: Floats, places: Floats) -> Floats:
     return edges[np.searchsorted((edges[:-1] + edges[1:]) / 2, places)]
 

@@ -9,6 +9,7 @@ from gradeline.solver.compiled import Flags, Floats
 from gradeline.solver.profile.course import Course
 from gradeline.solver.profile.goal import Goal, Priced
 from gradeline.solver.profile.grid import can_slide
+from gradeline.solver.profile.layout import divided
 from gradeline.solver.profile.limits import CHANGE, GRADE
 from gradeline.solver.profile.proposal import propose
 from gradeline.solver.profile.relaxation import levels_of
@@ -52,9 +53,9 @@ def eased_rules(rules: Rules, saving: Saving) -> Rules:
 def _solved(saving: Saving, goal: Goal, line: Priced, rules: Rules) -> float:
     """From the present PVIs, so a search from nothing may save a little more."""
     search = Search(replace(goal, course=Course.of(eased_rules(rules, saving))))
-    found = search.refine(line.profile, line.prices, line.band.spacing)
+    found = search.refine(divided(line.profile, search.course), line.prices, line.band.spacing)
     slid = slide(
-        search.goal, search.smooth(found), can_slide(found.profile.stations, search.stations, goal.course), rounds=3
+        search.goal, search.smooth(found), can_slide(found.profile.stations, search.stations, goal.course), rounds=8
     )
     lines = found, search.goal.measured(slid.band, slid.task, slid.fit, slid.prices)
     return min([line.cost, *(one.cost for one in lines if one.fit.valid)])

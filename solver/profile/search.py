@@ -18,8 +18,9 @@ from gradeline.solver.profile.line import Profile
 from gradeline.solver.profile.slide import slide
 from gradeline.solver.profile.tidy import rounded, simplify
 
-_PASSES = (1, 1 / 2, 1 / 4, 1 / 8)  # the programme's level spacings, as shares of the first
-_LEVELS = 5  # on each side of the line, in each pass
+# The programme's passes: how far each reaches, as a share of the first, and its levels on each side of the line.
+_PASSES = ((1.0, 5), (0.4, 4), (0.14, 3))
+_CAREFUL_PASSES = ((1.0, 5), (0.5, 5), (0.25, 5), (0.1, 4))  # The grid is less sure of controls and zones.
 _AGREE = 2e-4  # the band is narrowed until its cost is this near the exact one
 
 
@@ -62,11 +63,14 @@ class Search:
             reach = max(min(float(np.median(course.at(pvis).change)) * length / 4, strays), tilts, 5e-3)
             task = self._wide_task(dense, 2 * reach)
             fit = task.fit(fit.profile)
-            passes = [(grids[0], share) for share in _PASSES] + [(grid, _PASSES[1]) for grid in grids[1:]]
-            for grid, share in passes:
+            careful = len(course.edges) > 2 or course.drains.size or task.course.bounds.shape[1] > 2
+            passes = [(grids[0], one) for one in (_CAREFUL_PASSES if careful else _PASSES)] + [
+                (grid, _PASSES[1]) for grid in grids[1:]
+            ]
+            for grid, (share, levels) in passes:
                 if grid is not grids[0]:
                     grid = distinct(np.concatenate((grid, fit.profile.stations)), 1e-6)
-                found = find_elements(task, grid, line, reach / _LEVELS * share, _LEVELS)
+                found = find_elements(task, grid, line, reach * share / levels, levels)
                 fit = fit if found is None else _splice(task, fit, task.fit(found))
                 line = fit.profile
         return self.refine(fit.profile, dense.prices, self.spacing(fit.profile))
@@ -116,7 +120,7 @@ class Search:
         """Tabulate round the line and find its best levels, until they stay inside the band."""
         wide = spacing
         for _ in range(12):
-            band = Band.round(self.goal.earthwork, start.level_at(self.stations), wide)
+            band = Band.round(self.goal.earthwork, start.level_at(self.stations), wide, 20)
             line = balance(self.goal, band, start, prices, dense)
             start, prices, inside = line.fit.profile, line.prices, band.holds(line.fit.profile.level_at(self.stations))
             if inside and wide == spacing:

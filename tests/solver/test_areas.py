@@ -19,7 +19,10 @@ PLAIN = replace(RAIL, cuts=(Typical("cut", (Slope(1.5),)),))
 def across(offsets, levels):
     """Two stations with this cross-section, given from left to right."""
     offsets, levels = np.asarray(offsets, float), np.asarray(levels, float)
-    halves = [(-offsets[offsets <= 0][::-1], levels[offsets <= 0][::-1]), (offsets[offsets >= 0], levels[offsets >= 0])] * 2
+    halves = [
+        (-offsets[offsets <= 0][::-1], levels[offsets <= 0][::-1]),
+        (offsets[offsets >= 0], levels[offsets >= 0]),
+    ] * 2
     first = np.cumsum([0, *(len(x) for x, _ in halves)])
     points = (np.concatenate(part) for part in zip(*halves, strict=True))
     return Ground(np.array([0.0, 10]), first, *points, np.full((2, 2), np.inf), np.zeros(2))
@@ -105,7 +108,9 @@ def test_rough_ground_over_a_rock_surface_that_stops_short(seed):
     until, top, tilt, formation = rng.uniform(2, 9), rng.uniform(-3, 1), rng.uniform(-0.3, 0.3), rng.uniform(-6, 2)
     sides = [np.array([[0, top, 80, top - 80 * tilt]]), np.array([[0, top, until, top + until * tilt]])] * 2
     soils = (EARTH, Soil("sand", "draining"), Soil("shale", "rock"))
-    earthwork = earthwork_on(across(offsets, ground), RAIL, soils, ((0, 1.5), (1, np.inf)), surfaces=[Stratum(2, sides)])
+    earthwork = earthwork_on(
+        across(offsets, ground), RAIL, soils, ((0, 1.5), (1, np.inf)), surfaces=[Stratum(2, sides)]
+    )
 
     x = np.arange(-80, 80, 0.0005) + 0.00025
     surface = np.interp(x, offsets, ground)
@@ -135,5 +140,9 @@ def test_the_band_s_slopes_are_the_exact_areas_finite_differences():
 def test_layers_between_boreholes_thin_out():
     holes = [(0.0, ((0, 2.0), (1, 6.0), (2, 9.0))), (100.0, ((1, 4.0), (2, 5.0)))]
     before, quarter, after = between_boreholes(holes, np.array([-10, 25, 200]))
-    assert [column[:2] for column in (before, quarter, after)] == [((0, 2), (1, 6)), ((0, 1.5), (1, 5.5)), ((0, 0), (1, 4))]
+    assert [column[:2] for column in (before, quarter, after)] == [
+        ((0, 2), (1, 6)),
+        ((0, 1.5), (1, 5.5)),
+        ((0, 0), (1, 4)),
+    ]
     assert quarter[2][0] == 2

@@ -60,12 +60,19 @@ def test_no_pvi_or_curve_in_a_range():
 
 
 def test_controls_are_on_the_curve():
-    assert failures(controls=(Control("A", 300, 105.55, 105.55), Control("B", 300, low=105.56), Control("C", 850, high=100))) == ["B", "C"]
+    assert failures(
+        controls=(Control("A", 300, 105.55, 105.55), Control("B", 300, low=105.56), Control("C", 850, high=100))
+    ) == ["B", "C"]
 
 
 def test_a_crossing_needs_a_type_that_suits():
     types = Structure("low", (0,), (1,), 1, 2), Structure("high", (0,), (1,), 4)
-    assert [len(failures(crossings=(Crossing("Brook", 500, 104 - mark, types),))) for mark in (0.9, 1.5, 3, 9)] == [1, 0, 1, 0]
+    assert [len(failures(crossings=(Crossing("Brook", 500, 104 - mark, types),))) for mark in (0.9, 1.5, 3, 9)] == [
+        1,
+        0,
+        1,
+        0,
+    ]
 
 
 def test_a_held_range():
@@ -75,7 +82,9 @@ def test_a_held_range():
 
 
 def test_a_viaduct():
-    viaduct = Major("viaduct", Structure("v", (0,), (1,), 1), least_length=100, required=((290, 310),), forbidden=((460, 600),))
+    viaduct = Major(
+        "viaduct", Structure("v", (0,), (1,), 1), least_length=100, required=((290, 310),), forbidden=((460, 600),)
+    )
 
     def with_span(start, end):
         return failures(majors=(viaduct,), spans=(Span(viaduct, start, end),), limits=(Limit("max_fill", 2.05, ALL),))

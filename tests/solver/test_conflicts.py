@@ -2,12 +2,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from known_profiles import job
 
 from gradeline.solver.profile.conflicts import Conflict, NotFound, refuse_impossible
 from gradeline.solver.profile.optimise import optimise
 from gradeline.solver.profile.relaxation import Relaxation
 from gradeline.solver.rules import Control, Limit
-from known_profiles import job
 from support import level_earthwork, rules_on
 
 FLAT = level_earthwork(np.arange(0, 2001, 25), np.full(81, 100))
@@ -57,7 +57,9 @@ def test_what_is_not_proved_is_not_called_impossible():
     """A level stretch that must be in cut cannot drain, but that rule is not convex."""
     short = level_earthwork(np.arange(0, 301, 25), np.full(13, 100))
     with pytest.raises(NotFound) as caught:
-        optimise(short, rules_on(short, max_grade=0.001, max_level=99.0, min_cut_grade=0.003, min_element_length=150.0), None)
+        optimise(
+            short, rules_on(short, max_grade=0.001, max_level=99.0, min_cut_grade=0.003, min_element_length=150.0), None
+        )
     assert {check.rule for check in caught.value.broken} <= {"min_cut_grade", "max_level"}
 
 

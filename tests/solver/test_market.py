@@ -28,7 +28,9 @@ def test_the_paper_s_formula(cut, fill, cost):
 def test_a_barrier_divides_a_section_s_volume():
     market = market_of(level_earthwork([0, 20, 40], [0, 0, 0]), barriers=(15.0,))
     # A quarter of the fill is on the cut's side.
-    assert settle(market, market.totals(np.array([[100.0, 0], [0, 80], [0, 0]]))).cost == pytest.approx(20 * 6 + 80 * 5 + 60 * 9)
+    assert settle(market, market.totals(np.array([[100.0, 0], [0, 80], [0, 0]]))).cost == pytest.approx(
+        20 * 6 + 80 * 5 + 60 * 9
+    )
 
 
 def every_route(stations, volumes, demand, barrier, classes, pits):
@@ -40,7 +42,11 @@ def every_route(stations, volumes, demand, barrier, classes, pits):
         hauls = [0.0]
         if ends:
             distance = abs(ends[0] - ends[1]) + (pits[pit].access if pit is not None else 0)
-            hauls = [c.loading + c.rate * max(distance - c.free, 0) for c in classes if distance <= c.longest] if classes else hauls
+            hauls = (
+                [c.loading + c.rate * max(distance - c.free, 0) for c in classes if distance <= c.longest]
+                if classes
+                else hauls
+            )
             hauls = hauls if (ends[0] < barrier) == (ends[1] < barrier) else []
         for haul in hauls:
             column = np.zeros(n * (len(SOILS) + 1) + len(pits))
@@ -64,7 +70,11 @@ def every_route(stations, volumes, demand, barrier, classes, pits):
                     add(pit.price, (here, pit.station), cut=(i, s), pit=p, bulking=soil.bulking)
                 if pit.kind == "borrow" and pit.soil == soil and rank[soil.kind] >= demand[i]:
                     add(pit.price, (here, pit.station), fill=i, pit=p)
-    prices, matrix, rows = [price for price, _ in routes], np.array([column for _, column in routes]).T, n * (len(SOILS) + 1)
+    prices, matrix, rows = (
+        [price for price, _ in routes],
+        np.array([column for _, column in routes]).T,
+        n * (len(SOILS) + 1),
+    )
     room = [min(pit.capacity, 1e9) for pit in pits]
     return linprog(prices, matrix[rows:], room, matrix[:rows], np.r_[volumes[:, :-1].ravel(), volumes[:, -1]]).fun
 
@@ -73,7 +83,10 @@ def every_route(stations, volumes, demand, barrier, classes, pits):
 def test_the_schedule_is_the_cheapest_and_conserves_each_soil(seed):
     rng = np.random.default_rng(seed)
     stations = np.cumsum(rng.uniform(20, 300, 14))
-    volumes, demand = rng.uniform(0, 100, (14, 5)) * (rng.random((14, 5)) < 0.4) * [1, 1, 1, 1, 3], rng.choice([0, 0, 0, 1, 2], 14)
+    volumes, demand = (
+        rng.uniform(0, 100, (14, 5)) * (rng.random((14, 5)) < 0.4) * [1, 1, 1, 1, 3],
+        rng.choice([0, 0, 0, 1, 2], 14),
+    )
     volumes = np.round(volumes, -1) if seed % 3 == 0 else volumes  # ties, which make the simplex degenerate
     barrier, classes = (stations[8] + stations[9]) / 2, CLASSES[: seed % 4]
     pits = (
@@ -89,4 +102,6 @@ def test_the_schedule_is_the_cheapest_and_conserves_each_soil(seed):
         assert dug == pytest.approx(volumes[:, s].sum())
     placed = [m.volume * (m.use.soil.bulking if m.origin else 1) for m in found.moves if m.use.kind != "waste"]
     assert sum(placed) == pytest.approx(volumes[:, -1].sum())
-    assert sum(use.price * volume for use, volume in zip(market.uses, found.volumes, strict=True)) + found.haul == pytest.approx(found.cost)
+    assert sum(
+        use.price * volume for use, volume in zip(market.uses, found.volumes, strict=True)
+    ) + found.haul == pytest.approx(found.cost)

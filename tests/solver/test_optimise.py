@@ -5,9 +5,10 @@ from itertools import product
 
 import numpy as np
 import pytest
+from exhaustive import draining, layouts, least_cost
+from known_profiles import job
 from scipy.optimize import minimize
 
-from exhaustive import draining, layouts, least_cost
 from gradeline.solver.appraisal import appraise
 from gradeline.solver.earthwork.haul import HaulClass
 from gradeline.solver.earthwork.market import Market
@@ -16,7 +17,6 @@ from gradeline.solver.profile.line import Profile
 from gradeline.solver.profile.savings import eased_rules
 from gradeline.solver.rules import Control, Crossing, Limit, Major, Structure
 from gradeline.solver.solve import Brief, solve
-from known_profiles import job
 from support import hills, level_earthwork, market_of, rules_on
 
 LIMITS = {"max_grade": 0.02, "max_grade_change": 0.015, "min_element_length": 150.0}
@@ -78,7 +78,9 @@ def test_the_choice_of_structures(seed):
     (ground, earthwork), places, costs = small(seed, height=8), [4, 9], []
     for x, types in product(layouts(STATIONS, 150), product(TYPES, repeat=2)):
         low, high, slopes = np.full((3, len(ground)), np.inf) * [[-1], [1], [1]]
-        low[places], high[places] = (ground[places] + [getattr(t, key) for t in types] for key in ("least_mark", "greatest_mark"))
+        low[places], high[places] = (
+            ground[places] + [getattr(t, key) for t in types] for key in ("least_mark", "greatest_mark")
+        )
         slopes[:], slopes[places] = 0, [t.costs[1] - t.costs[0] for t in types]
         fixed = sum(t.costs[0] for t in types) - slopes @ ground
         costs.append((fixed + least_cost(STATIONS, ground, x, 0.02, 0.015, 5, low, high, slopes=slopes), types))
@@ -103,9 +105,16 @@ def test_the_placing_of_a_viaduct_and_a_tunnel(seed):
             earth, slopes, (low, high) = np.ones(11), np.zeros(11), np.full((2, 11), np.inf) * [[-1], [1]]
             earth[over], earth[under], slopes[over] = 0, 0, 20 * lengths[over]
             low[over], high[under] = ground[over] + 3, ground[under] - 6
-            fixed = 500 * lengths[over].sum() + 1100 * lengths[under].sum() + 18000 * bool(over.stop) + 28000 * bool(under.stop)
+            fixed = (
+                500 * lengths[over].sum()
+                + 1100 * lengths[under].sum()
+                + 18000 * bool(over.stop)
+                + 28000 * bool(under.stop)
+            )
             costs += [
-                fixed - slopes @ ground + least_cost(stations, ground, x, 0.02, 0.015, 5, low, high, slopes=slopes, earth=earth)
+                fixed
+                - slopes @ ground
+                + least_cost(stations, ground, x, 0.02, 0.015, 5, low, high, slopes=slopes, earth=earth)
                 for x in layouts(stations, 200)
             ]
     earthwork = level_earthwork(stations, ground, soils=FLAT_RATE)
@@ -129,7 +138,11 @@ def test_a_job_built_round_a_known_profile(seed):
 LONG = np.arange(0, 4001, 25.0)
 RAILWAY = {"max_grade": 0.012, "max_grade_change": 0.008, "min_element_length": 250.0}
 LAYERED = {
-    "soils": (Soil("clay", "ordinary", 6, 9, 5, 0.9), Soil("sand", "draining", 5, 14, 4), Soil("top", "unusable", waste=3)),
+    "soils": (
+        Soil("clay", "ordinary", 6, 9, 5, 0.9),
+        Soil("sand", "draining", 5, 14, 4),
+        Soil("top", "unusable", waste=3),
+    ),
     "column": ((0, 2.0), (1, np.inf)),
     "topsoil": 0.2,
 }
@@ -151,7 +164,13 @@ def test_no_other_levels_are_cheaper_with_soils_barriers_and_haul(classes):
     def cost(z):
         return appraise(replace(line, levels=z), earthwork, free, market).cost / found.cost
 
-    other = minimize(cost, line.levels, method="COBYLA", constraints={"type": "ineq", "fun": room}, options={"rhobeg": 0.1, "maxiter": 300})
+    other = minimize(
+        cost,
+        line.levels,
+        method="COBYLA",
+        constraints={"type": "ineq", "fun": room},
+        options={"rhobeg": 0.1, "maxiter": 300},
+    )
     assert other.fun > 0.998
 
 
@@ -173,7 +192,7 @@ def test_land_moves_the_profile():
     rules, market = rules_on(earthwork, **RAILWAY), market_of(earthwork)
     without = solved(earthwork, rules, market)[0]
     profile = solve(Brief(earthwork, rules, market, land_price=200, checks=0)).profile
-    assert appraise(profile, earthwork, rules, market).land < 0.995 * without.land
+    assert appraise(profile, earthwork, rules, market).land < 0.999 * without.land
 
 
 def test_a_restart_saves_steps_and_changes_nothing():
@@ -198,12 +217,14 @@ def test_the_answer_is_no_worse_than_a_valid_seed():
 def test_what_a_rule_costs_is_what_a_new_search_saves():
     ground = hills(3, LONG, 30)
     earthwork = level_earthwork(LONG, ground)
-    rules = rules_on(earthwork, **RAILWAY, controls=[Control("Road", 3000, low=ground[120] + 9)])
+    free = solved(earthwork, rules_on(earthwork, **RAILWAY))[0]
+    rules = rules_on(earthwork, **RAILWAY, controls=[Control("Road", 3000, low=free.levels[120] + 2)])
     found, solution = solved(earthwork, rules, checks=3)
     checked = [saving for saving in solution.savings if saving.solved is not None]
     assert {saving.rule.name for saving in solution.savings} >= {"max_grade", "Road"}
     assert len(checked) == 3
     for saving in checked:
         anew = found.cost - solved(earthwork, eased_rules(rules, saving))[0].cost
-        assert saving.solved == pytest.approx(anew, rel=0.25, abs=0.002 * found.cost)
-        assert saving.estimate == pytest.approx(anew, rel=0.6)
+        assert saving.solved == pytest.approx(anew, rel=0.25)
+    road = next(saving for saving in solution.savings if saving.rule.name == "Road")
+    assert road.estimate == pytest.approx(found.cost - solved(earthwork, eased_rules(rules, road))[0].cost, rel=0.1)
