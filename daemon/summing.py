@@ -11,7 +11,7 @@ from gradeline.formats.wording import Wording
 _SAMPLES = 72  # along the line, for the sketch
 
 
-def figures_of(design: Design, result_json: bytes) -> Figures:
+def figures_of(design: Design, result_json: bytes, price_per_length: float) -> Figures:
     """The totals are read from result.json, so that they cannot differ from it."""
     result, alignment, earthwork = json.loads(result_json), design.alignment, design.earthwork
     at = np.linspace(alignment.start, alignment.end, _SAMPLES)
@@ -28,6 +28,7 @@ def figures_of(design: Design, result_json: bytes) -> Figures:
         warnings=list(design.warnings),
         ground=ground.round(2).tolist(),
         profile=profile.round(2).tolist(),
+        price_per_length=price_per_length,
     )
 
 

@@ -3,6 +3,7 @@
 import time
 from collections import Counter
 
+from rich.cells import cell_len, set_cell_size
 from rich.console import Console, Group, RenderableType
 from rich.table import Table
 from rich.text import Text
@@ -57,6 +58,8 @@ def _in_order(rows: list[Row]) -> list[Row]:
 def _counts(board: Board) -> str:
     counts = Counter[str](row.state for row in board.rows)
     states = ", ".join(f"{counts[state]} {state}" for state in _ORDER if counts[state])
+    warned = sum(map(_warned, board.rows))
+    states += f" ({warned} with warnings, marked !)" * bool(warned)
     names = ", ".join(board.unread[:3]) + f" and {len(board.unread) - 3:,} more" * (len(board.unread) > 3)
     unread = plain(f"Not yet read: {names}.") if board.unread else ""
     return " ".join(filter(None, (states and f"{states}.", unread))) or NO_JOBS
@@ -66,11 +69,11 @@ def _table(rows: list[Row], console: Console) -> Table:
     names = Counter(row.name for row in rows)
     cells = [(row.title if names[row.name] > 1 else row.name, _state(row), *_figures(row)) for row in rows]
     headings = ("Job", "State", "Cost", "Change", "Cut", "Fill", "Age")
-    widths = [max(len(text) for text in column) for column in zip(headings, *cells, strict=True)]
+    widths = [max(map(cell_len, column)) for column in zip(headings, *cells, strict=True)]
     # A figure that is cut short would be a wrong figure, so whole columns go before any is narrowed.
     kept = list(range(len(headings)))
     for group in ((6,), (4, 5), (3,), (2,)):
-        if sum(widths[k] + 2 for k in kept[1:]) + min(widths[0], 10) > console.width:
+        if sum(widths[k] + 2 for k in kept[1:]) + min(widths[0], 12) > console.width:
             kept = [k for k in kept if k not in group]
     widths[0] = max(min(widths[0] + 2, console.width - sum(widths[k] + 2 for k in kept[1:])), 3)
     table = Table(box=None, pad_edge=False, padding=(0, 1))
@@ -84,16 +87,19 @@ def _table(rows: list[Row], console: Console) -> Table:
 
 def _shortened(name: str, width: int) -> str:
     """In the middle, since variants and scenarios differ at the end."""
-    head = (width - 1) // 2
-    return name if len(name) <= width else f"{name[:head]}~{name[head + 1 - width :]}"
+    head, tail = set_cell_size(name, (width - 1) // 2), set_cell_size(name[::-1], width // 2)[::-1]
+    return name if cell_len(name) <= width else f"{head}~{tail}"
 
 
 def _state(row: Row) -> str:
     if row.state == "running":
         done = STAGES.index(row.stage) + 1 if row.stage in STAGES else 0
         return f"{STAGES[done - 1]} {done}/{len(STAGES)}" if done else "running"
-    warnings = len(row.figures.warnings) if row.figures and row.state == "ok" else 0
-    return row.state + f" ({warnings}!)" * bool(warnings)
+    return row.state + " !" * _warned(row)
+
+
+def _warned(row: Row) -> bool:
+    return bool(row.state == "ok" and row.figures and row.figures.warnings)
 
 
 def _figures(row: Row) -> tuple[str, ...]:

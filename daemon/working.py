@@ -92,16 +92,16 @@ def _run(task: RunJob, tell: Tell) -> Done:
         if job is None or not isinstance(job.work, Work) or _fingerprint(job) != task.ticket.fingerprint:
             _FOLDERS.pop(task.folder.folder)  # Two workers read it differently, so this one starts again.
             raise Changed
-        found = design(job.work)
-        made = recalled("outputs", task.ticket.fingerprint, lambda: _made(found))
+        found, price = design(job.work), job.work.settings["overview.price_per_length"] or 0.0
+        made = recalled("outputs", task.ticket.fingerprint, lambda: _made(found, price))
     reused = [name for name in dict.fromkeys(session.reused) if name not in session.ran and " " not in name]
     return Done(made, "; ".join([f"reused {', '.join(reused) or 'nothing'}", *session.remarks]))
 
 
-def _made(found: Design) -> Made:
+def _made(found: Design, price_per_length: float) -> Made:
     files = render(found)
     essence = digest((EDITION, replace(found, inputs=())))
-    return Made(files, essence, figures_of(found, files["result.json"]), basis_of(found))
+    return Made(files, essence, figures_of(found, files["result.json"], price_per_length), basis_of(found))
 
 
 def _read(task: FindJobs, again: bool = False) -> _Folder:

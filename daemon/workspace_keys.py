@@ -16,5 +16,13 @@ def _a_count(value: Any, unit: Unit) -> int:
     return int(value)
 
 
-# With no defaults here, so that a report does not list them: they change no figure.
-WORKSPACE_KEYS = {"jobs.time_limit": Key(a_ratio(1, 1e6)), "jobs.history": Key(_a_count)}
+def _a_price_per_length(value: Any, unit: Unit) -> float:
+    return a_number(value, 0, 1e12) / unit.metres
+
+
+# With no defaults here, so that a report does not list them: they change none of its figures.
+WORKSPACE_KEYS = {
+    "jobs.time_limit": Key(a_ratio(1, 1e6)),
+    "jobs.history": Key(_a_count),
+    "overview.price_per_length": Key(_a_price_per_length),
+}

@@ -18,6 +18,7 @@ class Figures(NamedTuple):
     warnings: list[str]
     ground: list[float]  # levels at even steps, for a sketch
     profile: list[float]
+    price_per_length: float  # of track, pavement and land: for ranking plans, and no part of `cost`
 
     @property
     def unit(self) -> Unit:

@@ -31,7 +31,9 @@ class Result(NamedTuple):
 
     @property
     def value(self) -> float:
-        return self.figures.cut + self.figures.fill if self.figures.cost is None else self.figures.cost
+        """What it is ranked by."""
+        found = self.figures
+        return found.cut + found.fill if found.cost is None else found.cost + found.price_per_length * found.length
 
 
 class Compared(NamedTuple):
@@ -95,7 +97,8 @@ def _compared(results: list[Result]) -> list[Compared]:
         settings = ", ".join(text if len(text) < 80 else key for key, text in zip(keys, values, strict=False))
         settings += f" and {len(keys) - _NAMED} more" * (len(keys) > _NAMED)
         ground = "another survey" * (first.basis.ground != one.basis.ground)
-        return Compared(one, one.figures.since(first.figures), _ends(first, one) * (one is not first), settings, ground)
+        more = one.value - first.value if (one.figures.cost is None) == (first.figures.cost is None) else None
+        return Compared(one, more, _ends(first, one) * (one is not first), settings, ground)
 
     return [against(results[0], result) for result in results]
 
