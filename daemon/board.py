@@ -2,7 +2,8 @@
 
 import json
 import os
-from pathlib import Path, PurePosixPath
+import posixpath
+from pathlib import Path
 from typing import Literal, NamedTuple
 
 from gradeline.daemon.scanning import SETTINGS, Scan
@@ -57,18 +58,18 @@ class Board(NamedTuple):
 
     def given(self, now: Sizes) -> "Board":
         """With the jobs that later saves may change as waiting."""
-        changed = [PurePosixPath(n) for n in self.files.keys() | now.keys() if self.files.get(n) != now.get(n)]
+        changed = {name for name in self.files.keys() | now.keys() if self.files.get(name) != now.get(name)}
+        settings = {name for name in changed if posixpath.basename(name).lower() == SETTINGS}
+        governed = tuple("" if name.startswith("../") else name[: -len(SETTINGS)] for name in settings)
+        added_to = {posixpath.dirname(name) for name in changed - self.files.keys()}
 
-        def touches(path: PurePosixPath, row: Row) -> bool:
-            folder = PurePosixPath(row.file).parent
-            if path.name.lower() == SETTINGS:
-                return path.parts[0] == ".." or folder.is_relative_to(path.parent)
-            return path.parent == folder and (path.name in row.reads or str(path) not in self.files)
+        def touched(row: Row) -> bool:
+            folder = posixpath.dirname(row.file)
+            edited = any(posixpath.join(folder, name) in changed for name in row.reads)
+            return row.state != "running" and (edited or folder in added_to or row.file.startswith(governed))
 
-        stale = [row.state != "running" and any(touches(path, row) for path in changed) for row in self.rows]
-        rows = [row._replace(state="waiting") if old else row for row, old in zip(self.rows, stale, strict=True)]
-        unread = sorted(str(path) for path in changed if str(path) in now and path.name.lower() != SETTINGS)
-        return self._replace(rows=rows, unread=unread)
+        rows = [row._replace(state="waiting") if touched(row) else row for row in self.rows]
+        return self._replace(rows=rows, unread=sorted((changed - settings) & now.keys()))
 
 
 EMPTY = Board(0.0, [], [], [], {}, [])

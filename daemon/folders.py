@@ -13,8 +13,7 @@ from gradeline.daemon.records import NOTHING, Record, intact, read_record, recor
 from gradeline.daemon.scanning import Look, Scan, Stamp, is_settings, output_folder
 from gradeline.daemon.settling import Settling
 from gradeline.daemon.tasks import Fault, FindJobs, Ticket
-
-_STRANGER = 5.0  # seconds for which a changing file that no job reads holds up its folder
+from gradeline.formats.endings import TEXT
 
 
 @dataclass(eq=False)
@@ -69,6 +68,7 @@ class Folder:
     files: Scan = field(default_factory=dict)  # its settled inputs, and the settings that bear on them
     outputs: list[Path] = field(default_factory=list)
     held: list[Path] = field(default_factory=list)  # files that are being saved
+    restless: set[Path] = field(default_factory=set)  # those that are no longer waited for
     known: Scan = field(default_factory=dict)  # the files that its jobs were found from
     found: FindJobs | None = None  # the task that found them, unless it must be done again
     jobs: dict[Path, Job] = field(default_factory=dict)  # by output folder
@@ -85,7 +85,7 @@ class Folder:
     @property
     def ready(self) -> bool:
         """Its jobs are those of its present files."""
-        return not self.held and self.found is not None and self.found.files == self.files
+        return not self.held and self.found is not None and self.found.files is self.files
 
     def due(self, retry: bool) -> bool:
         """Whether to find its jobs now."""
@@ -113,17 +113,22 @@ def sort_into(folders: dict[Path, Folder], look: Look, settling: Settling, now: 
     for place in sorted(present | folders.keys()):
         folder = folders.setdefault(place, Folder(place))
         above = [path for parent in place.parents for path in changing.get(parent, ()) if is_settings(path)]
-        read = {path for job in folder.jobs.values() for path in job.ticket.reads}
-        folder.outputs = outputs[place]
-        folder.held = above + [
-            path
-            for path in changing.get(place, ())
-            if path in read
-            or is_settings(path)
-            or output_folder(path) in folder.outputs
-            or now - settling.changes[path].first < _STRANGER
-            or (path in look.files and settling.is_open(path) and not path.name.lower().endswith(".txt"))
-        ]
-        folder.files = inputs[place] | {path: s for path, s in settings.items() if place.is_relative_to(path.parent)}
+        folder.outputs, folder.restless = outputs[place], folder.restless & settling.changes.keys()
+        folder.held = above + [path for path in changing.get(place, ()) if _holds_up(folder, path, settling, now)]
+        files = inputs[place] | {path: s for path, s in settings.items() if place.is_relative_to(path.parent)}
+        if files != folder.files:  # so that `ready`, which is asked often, need not compare them
+            folder.files = files
         if place not in present and not folder.jobs:
             del folders[place]
+
+
+def _holds_up(folder: Folder, path: Path, settling: Settling, now: float) -> bool:
+    """Jobs go on without a text file that never rests, such as a log, unless it is one of theirs."""
+    if path in folder.restless:
+        return False
+    theirs = output_folder(path) in folder.outputs or any(path in job.ticket.reads for job in folder.jobs.values())
+    wait = settling.patience.doubtful if path in folder.known else settling.patience.longest
+    if theirs or not path.name.lower().endswith(TEXT) or now - settling.changes[path].first <= wait:
+        return True
+    folder.restless.add(path)
+    return False

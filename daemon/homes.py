@@ -6,13 +6,15 @@ from pathlib import Path
 
 import platformdirs
 
+HOMES = _CACHE, _STATE = "GRADELINE_CACHE", "GRADELINE_STATE"  # variables that name other folders
+
 
 def cache_home() -> Path:
-    return Path(os.environ.get("GRADELINE_CACHE") or platformdirs.user_cache_dir("gradeline", False)).absolute()
+    return Path(os.environ.get(_CACHE) or platformdirs.user_cache_dir("gradeline", False)).absolute()
 
 
 def state_home(root: Path) -> Path:
-    home = os.environ.get("GRADELINE_STATE") or platformdirs.user_state_dir("gradeline", False)
+    home = os.environ.get(_STATE) or platformdirs.user_state_dir("gradeline", False)
     return Path(home, "workspaces", workspace_id(root)).absolute()
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from gradeline.daemon.scanning import OUTPUTS, is_link
 from gradeline.daemon.tasks import Fault
 from gradeline.daemon.writing import WriteProblem, alone_in, leftovers, make_folder, remove, write_whole
-from gradeline.formats.text import plain
+from gradeline.formats.text import plain, same_name
 
 PROBLEM, REMOVED = "PROBLEM.txt", "REMOVED.txt"
 
@@ -62,7 +62,12 @@ def tidy(folder: Path, records: Path | None = None) -> bool:
 def unclaimed(outputs: Path, claimed: Collection[Path]) -> Iterator[Path]:
     """The folders in one input's output folder that belong to no job."""
     with suppress(OSError):
-        yield from (path for path in outputs.iterdir() if path not in claimed and path.is_dir() and not _linked(path))
+        for path in outputs.iterdir():
+            if path not in claimed and path.is_dir() and not _linked(path):
+                # macOS takes "Line" for "LINE".
+                alike = (other for other in claimed if same_name(str(other), str(path)) and other.exists())
+                if not any(map(path.samefile, alike)):
+                    yield path
 
 
 def _mark(folder: Path, name: str, lines: tuple[str, ...]) -> None:

@@ -9,7 +9,7 @@ from gradeline.daemon.folders import Folder, Job
 from gradeline.daemon.journal import Journal
 from gradeline.daemon.marks import PROBLEM, REMOVED, mark_problem, mark_removed, tidy, unclaimed
 from gradeline.daemon.publish import publish
-from gradeline.daemon.scanning import output_folder, unchanged
+from gradeline.daemon.scanning import is_settings, output_folder, unchanged
 from gradeline.daemon.tasks import Changed, Done, Fault, FindJobs, Found, Ticket
 from gradeline.daemon.writing import WriteProblem
 from gradeline.formats.text import plain
@@ -27,11 +27,10 @@ class Outcomes:
     journal: Journal
 
     def found(self, folder: Folder, task: FindJobs, found: Found) -> None:
-        if found.parsed and found.tickets:
-            more = f" and {len(found.parsed) - 5} more" * (len(found.parsed) > 5)
-            others = sum(path.parent == folder.path and path.suffix.lower() != ".toml" for path in task.files)
-            reused = f"; reused {others - len(found.parsed)} already read" * (others > len(found.parsed))
-            self.journal.say(f"read {', '.join(found.parsed[:5])}{more}{reused}", "dim")
+        used = {path.name for ticket in found.tickets for path in ticket.reads if not is_settings(path)}
+        if parsed := used.intersection(found.parsed):
+            reused = f"; reused {_some(used - parsed)}" * (used != parsed)
+            self.journal.say(f"read {_some(parsed)}{reused}", "dim")
         folder.found, folder.known, folder.tries = task, task.files, folder.tries + 1 if found.locked else 0
         folder.retry_at = retry_time(folder.tries) if found.locked else math.inf
         folder.outputs = [*folder.outputs, *(output_folder(job.ticket.file) for job in folder.jobs.values())]
@@ -105,6 +104,10 @@ class Outcomes:
         elif job.state == "ok" and before != "ok":
             self.journal.ended(job.row(self.root), job.work)
         return job
+
+
+def _some(names: set[str]) -> str:
+    return ", ".join(sorted(names)[:3]) + f" and {len(names) - 3} more" * (len(names) > 3)
 
 
 def _names(folder: Path) -> set[str]:

@@ -28,7 +28,7 @@ class Poster:
         self._posted: object = None
         self._shared: object = None
         self._next_post, self._next_share, self._next_busy = 0.0, 0.0, time.monotonic() + _WHILE_BUSY
-        self._trouble = ""
+        self._trouble, self._unsaved = "", b""
         self.board = runner.board()
 
     def post(self) -> None:
@@ -36,10 +36,13 @@ class Poster:
         news, idle = (runner.news, [worker.stage for worker in runner.pool.workers if worker.task]), runner.idle
         if news != self._posted and (idle or now >= self._next_post):
             self.board, self._posted = runner.board(), news
-            with suppress(OSError):  # The next one may do better.
-                (self._state / "status.new").write_bytes(board_bytes(self.board))
-                (self._state / "status.new").replace(self._state / STATUS)
+            self._unsaved = board_bytes(self.board)
             self._next_post = now + max(_OFTEN, 20 * (time.monotonic() - now))
+        if self._unsaved:
+            with suppress(OSError):  # Windows refuses while a status command reads it.
+                (self._state / "status.new").write_bytes(self._unsaved)
+                (self._state / "status.new").replace(self._state / STATUS)
+                self._unsaved = b""
         missing = idle and self.board.rows and not (self._root / OVERVIEW).exists()
         if (self._posted != self._shared or missing) and now >= self._next_share and (idle or now >= self._next_busy):
             self._shared = self._posted if self.share(self.board) else None

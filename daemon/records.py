@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -41,15 +42,15 @@ def records_folder(outputs: Path) -> Path:
 
 def read_record(path: Path) -> Record:
     """One that is damaged counts as none: the outputs are then made again, and any that differ are kept."""
-    try:
+    hashes = NOTHING.hashes
+    with suppress(OSError, ValueError, TypeError, KeyError):
         tree = json.loads(path.read_bytes())
-        if tree["format"] != FORMAT:
-            return NOTHING
-        found = tree["result"]
-        parts = found and {"figures": Figures(**found["figures"]), "basis": Basis(**found["basis"])}
-        return Record(Hashes(str(tree["fingerprint"]), dict(tree["files"])), found and Result(**found | parts))
-    except (OSError, ValueError, TypeError, KeyError):
-        return NOTHING
+        hashes = Hashes("", dict(tree["files"]))  # Every format gives these, so an upgrade keeps no needless copy.
+        if tree["format"] == FORMAT:
+            found = tree["result"]
+            parts = found and {"figures": Figures(**found["figures"]), "basis": Basis(**found["basis"])}
+            return Record(hashes._replace(fingerprint=str(tree["fingerprint"])), found and Result(**found | parts))
+    return Record(hashes, None)
 
 
 def write_record(path: Path, record: Record) -> None:

@@ -84,11 +84,17 @@ class Runner:
         if saving or look != self._look:
             self.settling.see(look.files, self._scanned)
             self._settings = {p: s for p, s in look.files.items() if is_settings(p) and p not in self.settling.changes}
+            told = self._restless()
             sort_into(self.folders, look, self.settling, self._scanned)
+            for path in self._restless() - told:
+                self.journal.say(f"{path.relative_to(self.root)} keeps changing, and is left out until it rests.")
             self._look, self._scans, self.news = look, self._scans + 1, self.news + 1
         for folder in self.folders.values():
             if folder.ready:
                 self._outcomes.check_outputs(folder)
+
+    def _restless(self) -> set[Path]:
+        return {path for folder in self.folders.values() for path in folder.restless}
 
     def _start(self, retry: bool, busy: list[Task]) -> None:
         now, busy = time.monotonic() if retry else -math.inf, [*busy, *self.pool.tasks]
@@ -148,7 +154,7 @@ class Runner:
         self.notices, self._checked = notices, task
 
     def _take_jobs(self, folder: Folder, task: FindJobs, answer: Answer | Lost) -> None:
-        if answer is None or folder.held or task != folder.task:
+        if answer is None or folder.held or task.files is not folder.files:
             raise Changed
         if isinstance(answer, Lost):
             folder.tries += 1

@@ -71,7 +71,7 @@ def settle(runner):
     """Scans, and works until nothing is left. Returns the names of the jobs that ended well, in order."""
     runner.journal.events.clear()
     runner.scanner.ask()
-    step_until(runner, lambda: runner.scanner.due(float("inf")) > time.monotonic() + 1 and runner.idle)
+    step_until(runner, lambda: not runner.scanner._asked and runner.idle)
     return [text.removeprefix("ok: ").partition(" in ")[0] for _, text in runner.journal.events if text[:3] == "ok:"]
 
 

@@ -1,16 +1,17 @@
 """The start and stop commands."""
 
+import os
 import subprocess
 import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import psutil
 
-from gradeline.daemon.homes import state_home
+from gradeline.daemon.homes import HOMES, state_home
 from gradeline.daemon.journal import LOG
 from gradeline.daemon.service.holding import STOP, Holder, holder_of
 from gradeline.formats.problem import Problem
@@ -90,10 +91,9 @@ def _detached(command: list[str], folder: Path, errors: IO[bytes]) -> subprocess
     """In a folder of its own, so that it does not keep the workspace from being renamed or unmounted."""
 
     def begin(flags: int) -> subprocess.Popen[bytes]:
-        none = subprocess.DEVNULL
-        return subprocess.Popen(
-            command, stdin=none, stdout=none, stderr=errors, cwd=folder, start_new_session=True, creationflags=flags
-        )
+        streams: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL, "stderr": errors}
+        env = os.environ | {name: str(Path(os.environ[name]).absolute()) for name in HOMES if os.environ.get(name)}
+        return subprocess.Popen(command, cwd=folder, env=env, start_new_session=True, creationflags=flags, **streams)
 
     if sys.platform == "win32":
         # A hidden console, which the workers share; with none, each would open a window.

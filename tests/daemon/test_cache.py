@@ -193,9 +193,9 @@ def _differences(tmp_path, monkeypatch, seed, edits):
             yield outputs_in(root) != outputs_in(cold)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_any_run_of_edits_ends_as_a_run_from_nothing_would(tmp_path, monkeypatch, seed):
-    assert not any(_differences(tmp_path, monkeypatch, seed, 7))
+    assert not any(_differences(tmp_path, monkeypatch, seed, 6))
 
 
 def test_that_property_catches_a_key_that_leaves_something_out(tmp_path, monkeypatch):

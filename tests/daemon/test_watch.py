@@ -157,15 +157,19 @@ def test_half_a_file_is_waited_for_and_not_reported(tmp_path):
         assert settle(runner) == ["Line"]
 
 
-def test_a_file_that_never_rests_holds_up_no_job(tmp_path, monkeypatch):
-    outputs = small_job(tmp_path)
-    monkeypatch.setattr("gradeline.daemon.folders._STRANGER", 0.1)
-    with runner_on(tmp_path, patience=Patience(0, 1000, 0, 1000)) as runner:
-        (tmp_path / "gradeline.toml").unlink()
-        step_until(
-            runner, lambda: write(tmp_path, {"log.txt": str(time.time())}) and (outputs / "result.json").exists()
-        )
-    assert result(outputs)["pvis"]
+def test_a_log_that_never_rests_holds_up_no_job_but_a_survey_does(tmp_path):
+    outputs = small_job(write(tmp_path, {"log.txt": "Day 1"}))
+    with runner_on(tmp_path) as runner:
+        settle(runner)
+        runner.settling.is_open = lambda path: path.name in ("log.txt", "new.xml")
+        runner.settling.patience = Patience(0, 0, 0, 1000)
+        write(tmp_path, {"log.txt": "Day 1, day 2", "line.xml": landxml(straight(length=900))})
+        assert settle(runner) == ["Line"]
+        assert "log.txt keeps changing" in runner.journal.events[0][1]
+        write(tmp_path, {"new.xml": "<Land", "line.xml": landxml(straight(length=800))})
+        runner.scanner.ask()
+        step_until(runner, lambda: runner.folders[tmp_path].held == [tmp_path / "new.xml"])
+        assert (runner.idle, result(outputs)["pvis"][-1]["station"]) == (False, 900)
 
 
 def test_a_folder_that_goes_is_not_made_again_and_is_taken_up_when_back(tmp_path):

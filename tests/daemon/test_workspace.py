@@ -3,6 +3,7 @@
 import json
 import os
 import random
+import zipfile
 from urllib.parse import unquote
 
 import numpy as np
@@ -173,3 +174,16 @@ def test_the_view_fits_two_hundred_jobs_with_no_colour(width, height):
     )
     assert "199" in lines[6]
     assert height < 24 or all(part in text for part in ("-4,321", "200,000 m³", "within 1.2% of the best possible"))
+
+
+def test_a_history_of_the_first_format_is_still_read(tmp_path, gradeline):
+    """Users keep these. A new field needs a default, or a new format that still reads this one."""
+    note = """{"format": 1, "number": 7, "time": 1.8e9, "inputs": ["a.xml"], "settings": [], "moved": "No level moved.",
+        "change": -5.0, "figures": {"objective": "cost", "cost": 95.0, "cut": 1.0, "fill": 2.0, "lower_bound": null,
+        "length": 9.0, "symbol": "m", "summary": "", "warnings": [], "ground": [], "profile": [],
+        "price_per_length": 0.0},
+        "basis": {"inputs": {}, "settings": {}, "ground": [], "ends": [], "pvis": [], "equations": []}}"""
+    (tmp_path / ".gradeline/a.xml/A").mkdir(parents=True)
+    with zipfile.ZipFile(tmp_path / ".gradeline/a.xml/A/7.zip", "w") as archive:
+        archive.writestr("entry.json", note)
+    assert "cut 1 m³, fill 2 m³, cost 95 (-5)" in gradeline("history", tmp_path)[1]
