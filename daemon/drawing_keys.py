@@ -15,9 +15,9 @@ def _a_scale(value: Any, unit: Unit) -> float:
     """How many times smaller the paper is than the ground."""
     text, number = str(value).replace(" ", "").lower(), r"(\d{1,9}(?:\.\d+)?)"
     if ratio := re.fullmatch(rf"1:{number}", text):
-        return v.a_number(float(ratio[1]), 10, 100_000)
+        return v.a_number(float(ratio[1]), 50, 100_000)
     if feet := re.fullmatch(rf"1(?:in|\")={number}(?:ft|')", text):
-        return 12 * v.a_number(float(feet[1]), 1, 8000)
+        return 12 * v.a_number(float(feet[1]), 5, 8000)
     raise Problem("is not a scale.", 'Write it in quotes, like "1:2000" or "1 in = 100 ft".')
 
 

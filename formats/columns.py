@@ -71,6 +71,8 @@ class Columns:
         unit, size, decimals = self.measure(kind)
         numbers = np.array(values, dtype=np.float64) / size
         cells = [number if math.isfinite(number) else None for number in numbers.tolist()]
+        if kind == "price" and np.allclose(numbers, numbers.round(2), rtol=1e-9, atol=0):
+            decimals = 2  # as it was written; a converted price needs more, to multiply out
         return Column(title, cells, unit, decimals, float(np.nansum(numbers)) if total else None)
 
     def mixed(self, kinds: Sequence[Kind], title: str, values: Sequence[float | None]) -> Column:

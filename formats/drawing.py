@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
 from gradeline.formats.space import STYLE, Box, Space
-from gradeline.formats.units import Unit
+from gradeline.formats.units import FOOT, METRE, SURVEY_FOOT, Unit
 
 if TYPE_CHECKING:
     from ezdxf.layouts.layout import Layout
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 _FIRST_HANDLE = 0x100000  # above all that ezdxf gives out
 _MARKER = re.compile(r"  0\nPOINT\n  5\n(\w+)\n(?:(?!  0\n).*\n.*\n)*")
 _DASHES = {"DASHED": (3, -1.5), "CENTER": (8, -1.5, 1.5, -1.5)}  # millimetres on paper
+_UNIT_CODES = {METRE: 6, FOOT: 2, SURVEY_FOOT: 21}
 _LOCKED = 0x4000  # a viewport's flag: zooming in it cannot change the stated scale
 
 
@@ -32,8 +33,7 @@ class Drawing:
 
         # No clock and no random ids in the file.
         ezdxf.options.write_fixed_meta_data_for_testing = True  # type: ignore[attr-defined]
-        # Survey feet are given as feet: this version of DXF has no code for them.
-        self._document = document = new("R2010", units=2 if unit.imperial else 6)
+        self._document = document = new("R2010", units=_UNIT_CODES[unit])
         self._handles, self._sheets = itertools.count(_FIRST_HANDLE), 0
         self._spaces: dict[str, Space] = {}
         mm = scale / 1000 / unit.metres

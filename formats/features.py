@@ -69,4 +69,4 @@ def _zones(design: Design, words: Wording) -> Iterator[Feature]:
     unit, equations = words.stationing.unit, words.stationing.equations
     for k, equation in enumerate(equations):
         back = Stationing(unit, equations[:k]).label(equation.station, 2)
-        yield Feature("ZONES", "Station equation", equation.station, equation.station, (f"ahead; back {back}",))
+        yield Feature("ZONES", "Station equation", equation.station, equation.station, (f"= {back} back",))

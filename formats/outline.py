@@ -49,6 +49,13 @@ def round_stations(alignment: Alignment, step: float) -> Floats:
     return np.unique(np.clip(np.concatenate(found), start, end))
 
 
+def even_step(stations: Floats, step: float) -> float:
+    """A step near this one that falls on sections, so that those chosen are evenly spaced."""
+    spacing = float(np.median(np.diff(stations)))
+    fitting = (step * k for k in (1, 2, 2.5) if abs(math.remainder(step * k, spacing)) < 1e-6)
+    return next(fitting, spacing * math.ceil(step / spacing))
+
+
 def round_sections(alignment: Alignment, stations: Floats, step: float) -> list[int]:
     """The end sections, and the one nearest to each round station: only sections that were cut have figures."""
     nearest = np.searchsorted((stations[:-1] + stations[1:]) / 2, round_stations(alignment, step))

@@ -143,6 +143,7 @@ class _View:
                 align, turn = (LEFT, cmath.phase(out)) if out.real > -1e-9 else (RIGHT, cmath.phase(-out))
                 at = point + out * (clear / self.metres + further * mm)
                 if self.space.label(layer, text, (at.real, at.imag), align, math.degrees(turn), 2.2):
-                    start, end = point - out * mm, at - out * mm
+                    if further < 10:  # a leader to the outer row would strike through the inner one
+                        start, end = point - out * mm, at - out * mm
                     break
             self.space.line(layer, (start.real, start.imag), (end.real, end.imag))

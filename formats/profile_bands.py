@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from gradeline.formats.features import words_for
 from gradeline.formats.lettering import width
-from gradeline.formats.outline import round_sections, round_step
+from gradeline.formats.outline import even_step, round_sections, round_step
 from gradeline.formats.profile_frame import BANDS, HEADINGS, OVERLAP, Frame
 from gradeline.formats.space import LEFT, SMALL, Space
 from gradeline.formats.wording import Wording
@@ -33,8 +33,8 @@ class _Bands:
     def columns(self) -> list[int]:
         """Sections that were cut, so that the figures are those of stations.csv."""
         frame, design = self.frame, self.frame.design
-        step = design.drawing.get("level_interval") or round_step(8 * frame.mm) * frame.metres
         stations, gap, kept = design.earthwork.stations, 1.5 * SMALL * frame.mm * frame.metres, [0]
+        step = design.drawing.get("level_interval") or even_step(stations, round_step(8 * frame.mm) * frame.metres)
         for i in round_sections(design.alignment, stations, step)[1:-1]:
             if min(stations[i] - stations[kept[-1]], stations[-1] - stations[i]) >= gap:
                 kept.append(i)
@@ -68,9 +68,15 @@ class _Bands:
         for x in (profile.stations * per).tolist():
             self.space.line(row.layer, (x, row.middle - row.high * mm / 2), (x, row.middle + row.high * mm / 2))
         for (a, b), grade in zip(pairwise(profile.stations.tolist()), profile.grades.tolist(), strict=True):
+            text, room = self.words.grade(grade), (b - a) * per / mm - 0.8
+            if room < _LEAST * width(text):  # a short element has room for its grade alone, on end
+                size = min(SMALL, (row.high - 1) / width(text))
+                if room > size:
+                    self.space.label(row.layer, text, ((a + b) / 2 * per, row.middle), turn=90, size=size)
+                continue
             rise = math.copysign(1.6 * mm, grade) if abs(grade) >= 5e-6 else 0
             self.space.line(row.layer, (a * per, row.middle - rise), (b * per, row.middle + rise))
-            self.along(row, a, b, {3.3: self.words.grade(grade), -3.3: self.words.level(b - a, 2)}, inside=True)
+            self.along(row, a, b, {3.3: text, -3.3: self.words.level(b - a, 2)}, inside=True)
 
     def curves(self, row: Row) -> None:
         frame, words, profile = self.frame, self.words, self.frame.design.ours.profile

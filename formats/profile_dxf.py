@@ -1,6 +1,5 @@
 """profile.dxf: the longitudinal profile, whole in the model and cut into strips on the sheets."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -13,9 +12,11 @@ from gradeline.formats.lettering import shortened
 from gradeline.formats.outline import between, formation, outline, runs, with_crossings
 from gradeline.formats.pens import pens
 from gradeline.formats.profile_flags import draw_flags
-from gradeline.formats.profile_frame import ABOVE, BANDS, HEADINGS, OVERLAP, Frame, Panel, frame_of
-from gradeline.formats.sheets import add_sheet, paper_of, scale_text, title_of
-from gradeline.formats.space import LEFT, RIGHT, Box, Point, Space
+from gradeline.formats.profile_frame import BANDS, HEADINGS, OVERLAP, Frame, Panel, frame_of
+from gradeline.formats.profile_grid import draw_grid, draw_levels, draw_margin, key_lines
+from gradeline.formats.profile_sheets import add_sheets
+from gradeline.formats.sheets import title_of
+from gradeline.formats.space import LEFT, Space
 from gradeline.solver.compiled import Floats
 from gradeline.solver.earthwork.sections import Earthwork
 
@@ -30,75 +31,28 @@ def write_profile_dxf(design: Design) -> bytes:
     drawing = Drawing(design.alignment.stationing.unit, frame.scale, layers)
     model, mm = drawing.model, frame.mm
     left, right = design.alignment.start / frame.metres - OVERLAP * mm, design.alignment.end / frame.metres
-    _margin(frame, model, frame.panels[0], (left, frame.base))
+    draw_margin(frame, model, (left, frame.base))
+    draw_levels(frame, model, frame.panels[0], (left, frame.base))
     for panel in frame.panels:
-        _grid(frame, model, panel)
+        draw_grid(frame, model, panel)
     profile_bands.draw_bands(frame, model)
     left_out = draw_flags(frame, model)
     _strata(frame, model)
     _lines(frame, model)
     _title(frame, model, left)
-    for first in range(0, len(left_out), frame.strips_on_sheet):
-        _sheet(frame, drawing, range(first, min(first + frame.strips_on_sheet, len(left_out))), left_out)
-    right = max(right + 10 * mm, left + 300 * mm)
+    add_sheets(frame, drawing, left_out)
+    right = max(right + 10 * mm, left + 300 * mm, frame.edges[-2] / frame.metres + 110 * mm)
     return drawing.encode((left - HEADINGS * mm, frame.up(-BANDS), right, frame.up(frame.height + 30)))
-
-
-def _scales(frame: Frame) -> str:
-    unit = frame.design.alignment.stationing.unit
-    return f"H {scale_text(frame.scale, unit)}, V {scale_text(frame.scale / frame.exaggeration, unit)}"
 
 
 def _title(frame: Frame, model: Space, left: float) -> None:
     design, words = frame.design, words_for(frame.design)
     note = (
-        f"Longitudinal profile in {words.stationing.unit.name}. {_scales(frame)}. "
+        f"Longitudinal profile in {words.stationing.unit.name}. {frame.scales}. "
         f"Cut {words.volume(design.ours.quantities.cut)}, fill {words.volume(design.ours.quantities.fill)}."
     )
     model.text("TITLE", shortened(title_of(design), 60), (left, frame.up(frame.height + 24)), LEFT, size=5)
     model.text("TITLE", note, (left, frame.up(frame.height + 15)), LEFT, size=2.5)
-
-
-def _margin(frame: Frame, space: Space, panel: Panel, corner: Point) -> None:
-    """Left of the frame: the bands' headings, the levels and the key to the lines."""
-    (right, foot), mm = corner, space.mm
-    left = right - HEADINGS * mm
-    profile_bands.draw_headings(space, right, foot)
-    space.line("DATUM", corner, (right, foot + frame.height * mm))
-    space.text("DATUM", f"Datum {panel.datum / frame.metres:g}", (left + 2 * mm, foot + 2.5 * mm), LEFT, size=2.2)
-    for level, y in _rungs(frame, panel):
-        space.text("DATUM", level, (right - mm, foot + (y - frame.base) / frame.mm * mm), RIGHT)
-    for k, (layer, name) in enumerate(_key(frame.design).items()):
-        y = foot + (frame.height - 3 - 4 * k) * mm
-        space.text("TITLE", name, (left + 12 * mm, y), LEFT)
-        for a, b in ((2, 5), (6.5, 9.5)) if layer == "INPUT-PROFILE" else ((2, 9.5),):
-            space.line(layer, (left + a * mm, y), (left + b * mm, y))
-
-
-def _key(design: Design) -> dict[str, str]:
-    """The lines that this job has, by layer, the uppermost first."""
-    deep = any(section.depth for section in design.earthwork.sections)
-    names = {"DESIGN": "Design", "FORMATION": "Formation", "GROUND": "Ground", "INPUT-PROFILE": "Input's profile"}
-    absent = {"FORMATION": not deep, "INPUT-PROFILE": not design.theirs}
-    return {layer: name for layer, name in names.items() if not absent.get(layer)}
-
-
-def _rungs(frame: Frame, panel: Panel) -> Iterator[tuple[str, float]]:
-    levels = frame.rungs(panel)
-    labels = (f"{round(level / frame.metres, 6) + 0.0:g}" for level in levels.tolist())
-    return zip(labels, frame.heights(levels, panel).tolist(), strict=True)
-
-
-def _grid(frame: Frame, model: Space, panel: Panel) -> None:
-    left, right, mm = panel.start / frame.metres, panel.end / frame.metres, frame.mm
-    stepped = panel is not frame.panels[0]
-    if stepped:
-        model.line("DATUM", (left, frame.base), (left, frame.ceiling))
-        model.label("DATUM", f"Datum {panel.datum / frame.metres:g}", (left + mm, frame.up(2.5)), LEFT)
-    for level, y in _rungs(frame, panel):
-        model.line("GRID", (left, y), (right, y))
-        if stepped:
-            model.label("DATUM", level, (left + mm, y + 1.4 * mm), LEFT)
 
 
 def _lines(frame: Frame, model: Space) -> None:
@@ -111,7 +65,7 @@ def _lines(frame: Frame, model: Space) -> None:
         lines["INPUT-PROFILE"] = outline(design.theirs.profile, design.alignment.start, design.alignment.end)
     for panel in frame.panels:
         _tints(frame, model, panel, _part(ground, panel), _part(lines["FORMATION"], panel))
-        for layer in reversed(_key(design)):
+        for layer in reversed(key_lines(design)):
             for x, y in _framed(frame, panel, lines[layer]):
                 model.polyline(layer, x, y)
 
@@ -175,37 +129,3 @@ def _strata(frame: Frame, model: Space) -> None:
             for place in places[(places > x[0]) & (places < x[-1])].tolist():
                 if (level := float(np.interp(place, x, y))) > frame.up(4):
                     model.label("STRATA", shortened(name, 20), (place, level - 2 * frame.mm))
-
-
-def _sheet(frame: Frame, drawing: Drawing, strips: range, left_out: list[int]) -> None:
-    design, words, mm = frame.design, words_for(frame.design), frame.mm
-    left, _, right, top = paper_of(design).window
-    left, high = left + HEADINGS, frame.height + ABOVE + BANDS + 2
-    views: list[tuple[Box, Point]] = []
-    for row, k in enumerate(strips):
-        x, foot = frame.edges[k] / frame.metres - OVERLAP * mm, top - (row + 1) * high
-        wide = (frame.edges[k + 1] / frame.metres - x) / mm + OVERLAP if k < len(left_out) - 1 else right - left
-        views.append(((left, foot, left + wide, foot + high - ABOVE), (x, frame.up(-BANDS - 1))))
-    ends = (words.station(frame.edges[k], 2) for k in (strips.start, strips.stop))
-    number, count = strips.start // frame.strips_on_sheet + 1, math.ceil(len(left_out) / frame.strips_on_sheet)
-    cells = {"Drawing": f"Profile, {' to '.join(ends)}", "Scale": _scales(frame), "Sheet": f"{number} of {count}"}
-    sheet = add_sheet(drawing, design, views, cells)
-    for k, (window, _) in zip(strips, views, strict=True):
-        _margin(frame, sheet, frame.panel_at(frame.edges[k]), (left, window[1] + BANDS + 1))
-        _match_lines(frame, sheet, k, window)
-        if left_out[k]:
-            note = f"{left_out[k]} labels do not fit at this scale: the report lists every PVI"
-            sheet.text("TITLE", note, ((left + right) / 2, window[3] + 3))
-
-
-def _match_lines(frame: Frame, sheet: Space, strip: int, window: Box) -> None:
-    left, bottom, right, top = window
-    for edge, other, x, align in (
-        (strip, strip - 1, left + OVERLAP, LEFT),
-        (strip + 1, strip + 1, right - OVERLAP, RIGHT),
-    ):
-        if 0 < edge < len(frame.edges) - 1:
-            station = words_for(frame.design).station(frame.edges[edge], 2)
-            sheet.line("MATCH-LINES", (x, bottom + BANDS + 1), (x, top + 5))
-            note = f"Match line {station}, see sheet {other // frame.strips_on_sheet + 1}"
-            sheet.text("MATCH-LINES", note, (x + 1.5 * (1 - align), top + 3), align, size=2.2)

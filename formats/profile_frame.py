@@ -5,14 +5,14 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from gradeline.formats.design import Design
 from gradeline.formats.outline import multiples, round_step
-from gradeline.formats.sheets import paper_of, usual_scales
+from gradeline.formats.sheets import paper_of, scale_text, usual_scales
 from gradeline.solver.compiled import Floats
 
 # Millimetres on paper.
@@ -49,6 +49,11 @@ class Frame:
     def mm(self) -> float:
         return self.scale / 1000 / self.metres
 
+    @property
+    def scales(self) -> str:
+        unit = self.design.alignment.stationing.unit
+        return f"H {scale_text(self.scale, unit)}, V {scale_text(self.scale / self.exaggeration, unit)}"
+
     @cached_property
     def strips_on_sheet(self) -> int:
         return max(int(paper_of(self.design).room[1] // _LEAST_STRIP), 1)
@@ -69,9 +74,14 @@ class Frame:
         return round_step(8 * self.mm / self.exaggeration) * self.metres
 
     @cached_property
+    def _step(self) -> float:
+        """Strips and datums change at multiples of this."""
+        return round_step(20 * self.mm) * self.metres
+
+    @cached_property
     def edges(self) -> list[float]:
         """The stations at which strips begin and end."""
-        alignment, step = self.design.alignment, round_step(20 * self.mm) * self.metres
+        alignment, step = self.design.alignment, self._step
         room = (paper_of(self.design).room[0] - HEADINGS - 2 * OVERLAP) * self.scale / 1000
         if alignment.end - alignment.start <= room:
             return [alignment.start, alignment.end]
@@ -84,24 +94,30 @@ class Frame:
         return list(self._panels())
 
     def _panels(self) -> Iterator[Panel]:
-        """Each datum is kept for as long as the ground and the design stay in the frame."""
-        start, end = self.edges[0], self.edges[-1]
-        step = round_step(20 * self.mm) * self.metres
-        places = np.array([start, *multiples(start + step / 2, end - step / 2, step), end])
-        stations = np.union1d(self.design.earthwork.stations, places)
-        ground = np.interp(stations, self.design.earthwork.stations, self.design.earthwork.ground.centre)
+        """A datum is kept while the lines stay in the frame. It steps on a match line if that spares a strip a step."""
+        start, low, high = self.edges[0], math.inf, -math.inf
+        for _, group in groupby(self._reaches(), key=lambda reach: self.strip_at(reach[0] + 1e-6)):
+            reaches = list(group)
+            whole = reaches[0][0], min(reach[1] for reach in reaches), max(reach[2] for reach in reaches)
+            for place, least, most in [whole] if whole[2] - whole[1] <= self.relief else reaches:
+                if place > start and max(high, most) - min(low, least) > self.relief:
+                    yield Panel(start, place, self._datum(low, high))
+                    start, low, high = place, least, most
+                low, high = min(low, least), max(high, most)
+        yield Panel(start, self.edges[-1], self._datum(low, high))
+
+    def _reaches(self) -> Iterator[tuple[float, float, float]]:
+        """Each round station at which a datum may step, with the lowest and highest levels as far as the next."""
+        start, end, earthwork = self.edges[0], self.edges[-1], self.design.earthwork
+        places = np.array([start, *multiples(start + self._step / 2, end - self._step / 2, self._step), end])
+        stations = np.union1d(earthwork.stations, places)
+        ground = np.interp(stations, earthwork.stations, earthwork.ground.centre)
         line, first = self.design.ours.profile.level_at(stations), np.searchsorted(stations, places)
-        low, high = math.inf, -math.inf
         for place, (a, b) in zip(places.tolist(), pairwise(first), strict=False):
             levels = np.concatenate((line[a : b + 1], ground[a : b + 1]))
             if np.ptp(levels) > self.relief:  # too deep for any datum: the design is what must show
                 levels = line[a : b + 1]
-            least, most = self.rung * math.floor(levels.min() / self.rung), float(levels.max())
-            if place > start and max(high, most) - min(low, least) > self.relief:
-                yield Panel(start, place, self._datum(low, high))
-                start, low, high = place, least, most
-            low, high = min(low, least), max(high, most)
-        yield Panel(start, end, self._datum(low, high))
+            yield place, self.rung * math.floor(levels.min() / self.rung), float(levels.max())
 
     def _datum(self, low: float, high: float) -> float:
         """A round level that leaves the lines in the middle of the frame."""
@@ -113,11 +129,11 @@ class Frame:
         return self.panels[0].datum * self.exaggeration / self.metres
 
     @cached_property
-    def _steps(self) -> list[float]:
+    def _starts(self) -> list[float]:
         return [panel.start for panel in self.panels[1:]]
 
     def panel_at(self, station: float) -> Panel:
-        return self.panels[bisect_right(self._steps, station + 1e-9)]
+        return self.panels[bisect_right(self._starts, station + 1e-9)]
 
     def strip_at(self, station: float) -> int:
         return min(max(bisect_right(self.edges, station) - 1, 0), len(self.edges) - 2)

@@ -11,7 +11,7 @@ from gradeline.formats.design import Design
 from gradeline.formats.drawing import Drawing
 from gradeline.formats.features import words_for
 from gradeline.formats.lettering import shortened, width
-from gradeline.formats.outline import between, round_sections, round_step, runs
+from gradeline.formats.outline import between, even_step, round_sections, round_step, runs
 from gradeline.formats.pens import pens, soil_pens
 from gradeline.formats.sheets import add_sheet, paper_of, scale_text, title_of, usual_scales
 from gradeline.formats.space import LEFT, RIGHT, SMALL, Point, Space
@@ -24,6 +24,7 @@ _SIDE = 4  # clear on each side of a section
 _NOTE = 14  # left of a section, for its datum
 _UNDER = 12  # from the datum to the caption's first line
 _OVER = 14  # above a section, for its levels
+_KEY = 6  # at the foot of a sheet, for the key to the tints
 _BETWEEN = 30  # sheets, in the model
 _ACROSS = 10  # sheets in a row of the model
 
@@ -55,7 +56,7 @@ def write_sections_dxf(design: Design) -> bytes:
     soils = soil_pens(design.earthwork.soils)
     drawing = Drawing(unit, scale, pens(_LAYERS) | soils)
     mm, (wide, high) = drawing.model.mm, paper.room
-    pages = list(_pages(cells, mm, wide, high))
+    pages = list(_pages(cells, mm, wide, high - _KEY))
     # A section too large for the sheet at a set scale must still keep clear of the next sheet's.
     pitch = np.max([paper.room, *(cell.size(mm) for cell in cells)], axis=0) + _BETWEEN
     for number, page in enumerate(pages):
@@ -67,7 +68,8 @@ def write_sections_dxf(design: Design) -> bytes:
         ends = dict.fromkeys(words.station(design.earthwork.stations[page[k][0].i], 2) for k in (0, -1))
         block = {"Drawing": f"Cross-sections, {' to '.join(ends)}", "Sheet": f"{number + 1} of {len(pages)}"}
         view = paper.window, (left * mm, (top - high) * mm)
-        add_sheet(drawing, design, [view], block | {"Scale": scale_text(scale, unit)})
+        sheet = add_sheet(drawing, design, [view], block | {"Scale": scale_text(scale, unit)})
+        _key(design, sheet, list(soils))
     note = (
         f"Cross-sections in {unit.name}, looking up the stations. {scale_text(scale, unit)}. Ground: {design.ground}."
     )
@@ -77,10 +79,20 @@ def write_sections_dxf(design: Design) -> bytes:
     return drawing.encode((0, -down, across, 30 * mm))
 
 
+def _key(design: Design, sheet: Space, soil_layers: list[str]) -> None:
+    x, y, right, _ = paper_of(design).window
+    names = [f"Cut, {shortened(soil.name, 20)}" for soil in design.earthwork.soils] if len(soil_layers) > 1 else ["Cut"]
+    for layer, name in zip(["FILL", *soil_layers], ["Fill", *names], strict=True):
+        if x + 7 + SMALL * width(name) < right:
+            sheet.tint(layer, [x, x + 5, x + 5, x], [y, y, y + 3, y + 3])
+            sheet.text("TITLE", name, (x + 6.5, y + 1.5), LEFT)
+        x += 12 + SMALL * width(name)
+
+
 def _chosen(design: Design) -> list[int]:
     alignment, unit = design.alignment, design.alignment.stationing.unit
     usual = round_step(max((alignment.end - alignment.start) / unit.metres / 200, 50 if unit.imperial else 20))
-    step = design.drawing.get("section_interval") or usual * unit.metres
+    step = design.drawing.get("section_interval") or even_step(design.earthwork.stations, usual * unit.metres)
     return round_sections(alignment, design.earthwork.stations, step)
 
 
@@ -107,7 +119,7 @@ def _scale(design: Design, cells: list[Cell]) -> float:
     unit, (wide, high) = design.alignment.stationing.unit, paper_of(design).room
     for scale in usual_scales(unit):
         sizes = np.array([cell.size(scale / 1000 / unit.metres) for cell in cells])
-        if (sizes <= (wide, high)).all() and np.median(sizes[:, 0]) <= max(wide / 3, 130):
+        if (sizes <= (wide, high - _KEY)).all() and np.median(sizes[:, 0]) <= max(wide / 3, 130):
             break
     return scale
 

@@ -19,10 +19,12 @@ _HEAD = 4  # the row of the headings, under the title and the note
 # What each look adds to a cell's format.
 _LOOKS = {
     "plain": 'fontId="0" fillId="0" borderId="0">',
+    "text": 'fontId="0" fillId="0" borderId="0" applyAlignment="1"><alignment horizontal="left" indent="1"/>',
+    "note": 'fontId="0" fillId="0" borderId="0" applyAlignment="1"><alignment vertical="top" wrapText="1"/>',
     "title": 'fontId="2" fillId="0" borderId="0">',
     "total": 'fontId="1" fillId="0" borderId="1">',
-    "text heading": 'fontId="1" fillId="2" borderId="0" applyAlignment="1"><alignment wrapText="1"/>',
-    "heading": 'fontId="1" fillId="2" borderId="0" applyAlignment="1"><alignment horizontal="right" wrapText="1"/>',
+    "text heading": 'fontId="1" fillId="2" borderId="0" applyAlignment="1"><alignment horizontal="left" indent="1"/>',
+    "heading": 'fontId="1" fillId="2" borderId="0" applyAlignment="1"><alignment horizontal="right"/>',
 }
 _FONTS = "".join(
     f'<font>{bold}<sz val="{size}"/><name val="Calibri"/></font>'
@@ -104,10 +106,13 @@ def _zipped(parts: dict[str, str]) -> bytes:
 
 
 def _sheet(title: str, table: Table, styles: _Styles) -> str:
-    top = (_cell("A1", f"{title}: {table.title}", styles("title")), _cell("A2", table.note, 0), "")
+    top = (_cell("A1", f"{title}: {table.title}", styles("title")), _cell("A2", table.note, styles("note")), "")
     cells = [_column(table, k, styles) for k in range(len(table.columns))]
     rows = [*top, *map("".join, zip(*cells, strict=True))]
-    data = "".join(f'<row r="{number}">{row}</row>' for number, row in enumerate(rows, 1))
+    # A merged cell does not grow to fit its text.
+    heights = {2: f' ht="{15 * (1 + len(table.note) // sum(map(_width, table.columns)))}" customHeight="1"'}
+    merged = f'<mergeCells><mergeCell ref="A2:{_letters(max(len(table.columns), 2) - 1)}2"/></mergeCells>'
+    data = "".join(f'<row r="{number}"{heights.get(number, "")}>{row}</row>' for number, row in enumerate(rows, 1))
     widths = "".join(
         f'<col min="{k}" max="{k}" width="{_width(column)}" customWidth="1"/>'
         for k, column in enumerate(table.columns, 1)
@@ -115,7 +120,7 @@ def _sheet(title: str, table: Table, styles: _Styles) -> str:
     return (
         f'<worksheet {_MAIN}><sheetPr><pageSetUpPr fitToPage="1"/></sheetPr><sheetViews><sheetView workbookViewId="0">'
         f'<pane ySplit="{_HEAD}" topLeftCell="A{_HEAD + 1}" activePane="bottomLeft" state="frozen"/></sheetView>'
-        f"</sheetViews><cols>{widths}</cols><sheetData>{data}</sheetData>"
+        f"</sheetViews><cols>{widths}</cols><sheetData>{data}</sheetData>{merged}"
         '<pageSetup fitToHeight="0" orientation="landscape"/></worksheet>'
     )
 
@@ -125,7 +130,9 @@ def _column(table: Table, k: int, styles: _Styles) -> Iterator[str]:
     yield _cell(f"{letter}{_HEAD}", column.heading, styles("text heading" if column.decimals is None else "heading"))
     mixed = column.decimals if isinstance(column.decimals, Sequence) else ()
     pattern = _pattern(column.decimals, column.plus) if isinstance(column.decimals, int) else ""
-    looks = [styles("plain", _pattern(one, 0)) for one in mixed] or repeat(styles("plain", pattern))
+    looks = [styles("plain", _pattern(one, 0)) for one in mixed] or repeat(
+        styles("plain" if pattern else "text", pattern)
+    )
     for row, value, look in zip(count(_HEAD + 1), column.cells, looks):
         yield _cell(f"{letter}{row}", value, look)
     if table.totalled:
@@ -156,5 +163,5 @@ def _letters(k: int) -> str:
 
 def _width(column: Column) -> int:
     if column.decimals is not None:
-        return 16
+        return max(len(column.heading) + 3, 15)
     return min(max(len(str(cell)) for cell in (column.heading, *column.cells)) + 3, 150)

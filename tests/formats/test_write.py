@@ -136,7 +136,7 @@ def test_a_drawing_is_sound_and_opens_on_its_contents(job, name):
     document = job.drawing(name)
     auditor = document.audit()
     assert (auditor.errors, auditor.fixes) == ([], [])
-    assert document.units == (6 if job.metres == 1 else 2)
+    assert document.units == (6 if job.metres == 1 else 21)
     assert all(entity.dxf.layer in document.layers for layout in document.layouts for entity in layout)
     tags = (job.outputs / name).read_text(encoding="utf-8").split("\n")
     seed, *handles = (int(value, 16) for code, value in zip(tags[::2], tags[1::2], strict=False) if code.strip() == "5")
@@ -208,9 +208,9 @@ def test_the_sheets_cover_the_line_at_the_stated_scale(job):
             scale = port.dxf.view_height * job.metres * 1000 / port.dxf.height
             assert scale == pytest.approx(int(ratio or 12 * int(to_an_inch)))
             assert port.dxf.center.x + port.dxf.width / 2 < sheet.dxf.paper_width - 10
-            windows.append(port.get_modelspace_limits()[::2])
+        windows += [port.get_modelspace_limits()[::2] for port in sheet.viewports()[1::2]]
     assert windows[0][0] < stations[0] and windows[-1][1] > stations[-1]
-    assert all(one[0] < other[0] < one[1] for one, other in pairwise(windows))
+    assert all(one[1] == pytest.approx(other[0]) for one, other in pairwise(windows))
     assert sum(text.startswith("Match line") for text in texts(document)) == 2 * len(windows) - 2
 
 
