@@ -35,7 +35,7 @@ class Panel(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """X is the station. Y is the level times the exaggeration, moved by as much as the datum has stepped."""
+    """X is the station. Y is the height above the datum times the exaggeration, from `base`."""
 
     design: Design
     scale: float
@@ -125,8 +125,9 @@ class Frame:
 
     @cached_property
     def base(self) -> float:
-        """Y of the frame's foot."""
-        return self.panels[0].datum * self.exaggeration / self.metres
+        """Y of the frame's foot. Viewers with no layouts draw the sheets in the model, so keep above those."""
+        clear = 1000 * math.ceil((paper_of(self.design).high + (BANDS + 5) * self.mm) / 1000)
+        return max(self.panels[0].datum * self.exaggeration / self.metres, clear)
 
     @cached_property
     def _starts(self) -> list[float]:

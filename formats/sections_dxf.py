@@ -60,7 +60,7 @@ def write_sections_dxf(design: Design) -> bytes:
     # A section too large for the sheet at a set scale must still keep clear of the next sheet's.
     pitch = np.max([paper.room, *(cell.size(mm) for cell in cells)], axis=0) + _BETWEEN
     for number, page in enumerate(pages):
-        left, top = float(number % _ACROSS * pitch[0]), float(-(number // _ACROSS) * pitch[1])
+        left, top = float(number % _ACROSS * pitch[0]), float(-_BETWEEN - number // _ACROSS * pitch[1])
         for cell, (x, y) in page:
             origin = (left + x) * mm - (cell.left + cell.right) / 2, (top - y + cell.foot) * mm - cell.datum
             _section(design, drawing.model, cell.i, origin, list(soils))
@@ -73,10 +73,10 @@ def write_sections_dxf(design: Design) -> bytes:
     note = (
         f"Cross-sections in {unit.name}, looking up the stations. {scale_text(scale, unit)}. Ground: {design.ground}."
     )
-    drawing.model.text("TITLE", shortened(title_of(design), 60), (0, 22 * mm), LEFT, size=5)
-    drawing.model.text("TITLE", shortened(note, 150), (0, 13 * mm), LEFT, size=2.5)
+    drawing.model.text("TITLE", shortened(title_of(design), 60), (0, -8 * mm), LEFT, size=5)
+    drawing.model.text("TITLE", shortened(note, 150), (0, -17 * mm), LEFT, size=2.5)
     across, down = pitch * mm * (min(len(pages), _ACROSS), math.ceil(len(pages) / _ACROSS))
-    return drawing.encode((0, -down, across, 30 * mm))
+    return drawing.encode((0, -down, across, 0))
 
 
 def _key(design: Design, sheet: Space, soil_layers: list[str]) -> None:

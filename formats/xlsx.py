@@ -111,7 +111,8 @@ def _sheet(title: str, table: Table, styles: _Styles) -> str:
     rows = [*top, *map("".join, zip(*cells, strict=True))]
     # A merged cell does not grow to fit its text.
     heights = {2: f' ht="{15 * (1 + len(table.note) // sum(map(_width, table.columns)))}" customHeight="1"'}
-    merged = f'<mergeCells><mergeCell ref="A2:{_letters(max(len(table.columns), 2) - 1)}2"/></mergeCells>'
+    merged = f'<mergeCells><mergeCell ref="A2:{_letters(len(table.columns) - 1)}2"/></mergeCells>'
+    merged = merged if table.note and len(table.columns) > 1 else ""
     data = "".join(f'<row r="{number}"{heights.get(number, "")}>{row}</row>' for number, row in enumerate(rows, 1))
     widths = "".join(
         f'<col min="{k}" max="{k}" width="{_width(column)}" customWidth="1"/>'

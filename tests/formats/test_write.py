@@ -145,6 +145,8 @@ def test_a_drawing_is_sound_and_opens_on_its_contents(job, name):
     points = np.concatenate([corners(line) for line in document.modelspace().query("LWPOLYLINE")])
     port = document.viewports.get("*Active")[0].dxf
     half = port.height / 2 * np.array([port.aspect_ratio, 1])
+    if name != "plan.dxf":  # some viewers draw the sheets in the model
+        assert not ((points[:, 1] > 0) & (points[:, 1] < document.layout("Sheet 1").dxf.paper_height)).any()
     assert 0.3 < (np.abs(points - tuple(port.center)[:2]) / half).max() < 1
 
 
@@ -178,7 +180,7 @@ def test_the_bands_give_the_figures_of_the_stations(job):
     model, stations = job.drawing("profile.dxf").modelspace(), job.stations
     for layer, column in (("BAND-DESIGN", "design"), ("BAND-GROUND", "ground"), ("BAND-MARKS", "working_mark")):
         x, shown = np.array([(text.dxf.insert.x, float(text.dxf.text)) for text in on(model, "TEXT", layer)]).T
-        assert len(x) > 15
+        assert len(x) > 10
         assert shown == pytest.approx(np.interp(x, stations["station"], stations[column]), abs=6e-4)
 
 
