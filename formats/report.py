@@ -8,7 +8,7 @@ from gradeline.formats import chart
 from gradeline.formats.design import Design
 from gradeline.formats.features import words_for
 from gradeline.formats.html_table import html_table
-from gradeline.formats.schedules import schedules
+from gradeline.formats.schedules import cost_parts, schedules
 from gradeline.formats.sheets import TITLE_FIELDS, title_of
 from gradeline.formats.viewer import viewer_data
 
@@ -34,6 +34,7 @@ def write_report(design: Design) -> bytes:
         fields={heading: design.drawing[key] for key, heading in TITLE_FIELDS.items() if design.drawing.get(key)},
         words=words_for(design),
         tables=schedules(design),
+        parts=cost_parts(design, design.ours),
         chart=chart,
         strips=chart.strips(design, lines),
         haul=chart.haul(design),

@@ -44,6 +44,10 @@ def _totals(appraisal: Appraisal) -> dict[str, Any]:
     volume = {"cut": round(appraisal.quantities.cut, 3), "fill": round(appraisal.quantities.fill, 3)}
     cost = {"total": round(appraisal.cost, 3)}
     if appraisal.settlement:
-        earthwork = appraisal.settlement.cost
-        cost |= {"earthwork": round(earthwork, 3), "structures": round(appraisal.cost - earthwork, 3)}
+        parts = {
+            "earthwork": appraisal.settlement.cost,
+            "structures": appraisal.structures_cost,
+            "land": appraisal.land_cost,
+        }
+        cost |= {name: round(float(part), 3) for name, part in parts.items()}
     return {"volume": volume, "cost": cost}

@@ -11,9 +11,18 @@ from gradeline.formats.features import words_for
 from gradeline.formats.mass_haul import mass_haul, yields
 from gradeline.solver.appraisal import Appraisal
 from gradeline.solver.audit import Check
+from gradeline.solver.earthwork.market import Use
 from gradeline.solver.earthwork.soils import FILL_CLASSES
 
 _USES = {"cut_to_fill": "Cut placed as fill", "borrow": "Fill from borrow", "waste": "Cut taken to waste"}
+
+
+def cost_parts(design: Design, one: Appraisal) -> dict[str, float]:
+    """What the cost is the sum of, where it is more than earthwork."""
+    both = [design.ours, design.theirs or design.ours]
+    parts = {"structures": one.structures_cost} if any(each.structures or each.spans for each in both) else {}
+    parts |= {"land": one.land_cost} if design.earthwork.land_price else {}
+    return {"earthwork": one.settlement.cost} | parts if one.settlement and parts else {}
 
 
 def _totals(design: Design, one: Appraisal) -> dict[str, tuple[Kind, float]]:
@@ -23,9 +32,9 @@ def _totals(design: Design, one: Appraisal) -> dict[str, tuple[Kind, float]]:
         "Fill": ("volume", fill),
         "Cut plus fill": ("volume", cut + fill),
     }
-    if one.settlement and design.rules.crossings:
-        totals["Cost of earthwork"] = "money", one.settlement.cost
-        totals["Cost of structures"] = "money", one.cost - one.settlement.cost
+    if design.earthwork.land_price:
+        totals["Land taken"] = "area", one.land
+    totals |= {f"Cost of {name}": ("money", cost) for name, cost in cost_parts(design, one).items()}
     return totals | ({"Cost": ("money", one.cost)} if one.settlement else {})
 
 
@@ -82,12 +91,17 @@ def _stretches(design: Design, make: Columns) -> Table | None:
     market, soils = design.market, design.earthwork.soils
     if market is None or (len(market.edges) == 2 and len(market.demands) == 1):
         return None
-    totals = market.totals(design.ours.quantities.volumes).T
+    totals = market.spread(design.ours.quantities.volumes).T @ market.shares
     names = {k: f"Cut, {soil.name}" for k, soil in enumerate(soils)}
     names |= {len(soils) + k: f"Fill, {FILL_CLASSES[k]}" for k in market.demands}
     columns = [make.stations("From", market.edges[:-1]), make.stations("To", market.edges[1:])]
     columns += [make.of("volume", name, totals[k], total=True) for k, name in names.items()]
     return Table("Volumes by stretch", columns, "No soil is carried from one stretch to another.")
+
+
+def _work(use: Use) -> str:
+    names = use.pit.name if use.pit else "", FILL_CLASSES[use.demand] if use.demand else ""
+    return ", ".join(filter(None, (_USES[use.kind], *names)))
 
 
 def _earthwork(design: Design, make: Columns) -> Table | None:
@@ -96,15 +110,19 @@ def _earthwork(design: Design, make: Columns) -> Table | None:
         return None
     used = np.flatnonzero(settlement.volumes > 1e-6).tolist()
     uses, volumes = [market.uses[k] for k in used], settlement.volumes[used]
-    prices = np.array([use.price for use in uses])
+    prices, hauls = np.array([use.price for use in uses]), dict.fromkeys(market.uses, 0.0)
+    for move in settlement.moves:
+        hauls[move.use] += move.haul
+    haul = np.array([hauls[use] for use in uses])
     columns = [
-        Column("Work", [_USES[use.kind] + (f", {FILL_CLASSES[use.demand]}" if use.demand else "") for use in uses]),
+        Column("Work", list(map(_work, uses))),
         Column("Soil", [use.soil.name for use in uses]),
         make.stations("From", [market.edges[use.section] for use in uses]),
         make.stations("To", [market.edges[use.section + 1] for use in uses]),
         make.of("volume", "Volume", volumes),
         make.of("price", "Price", prices),
-        make.of("money", "Cost", volumes * prices)._replace(total=settlement.cost),
+        *([make.of("money", "Haul", haul, total=True)] if market.classes else []),
+        make.of("money", "Cost", volumes * prices + haul)._replace(total=settlement.cost),
     ]
     return Table("Cost of earthwork", columns, "Cut is measured in place, and borrow compacted.")
 
@@ -122,6 +140,18 @@ def _structures(design: Design, make: Columns) -> Table:
     return Table(
         "Structures", columns, "" if design.market else "With no prices for earthwork, there is no total cost."
     )
+
+
+def _spans(design: Design, make: Columns) -> Table:
+    spans = [span for span, _ in design.ours.spans]
+    columns = [
+        Column("Kind", [span.major.kind for span in spans]),
+        make.stations("From", [span.start for span in spans]),
+        make.stations("To", [span.end for span in spans]),
+        make.of("length", "Length", [span.end - span.start for span in spans], total=True),
+        make.of("money", "Cost", [cost for _, cost in design.ours.spans], total=True),
+    ]
+    return Table("Viaducts and tunnels", columns, "Costs include abutments and portals.")
 
 
 def _margin(check: Check) -> float:
@@ -205,6 +235,7 @@ SCHEDULES: dict[str, Callable[[Design, Columns], Table | None]] = {
     "stretches": _stretches,
     "earthwork": _earthwork,
     "structures": _structures,
+    "spans": _spans,
     "rules": _rules,
     "end-areas": _end_areas,
     "mass-haul": _mass_haul,

@@ -359,9 +359,24 @@ def test_totals_agree_in_the_workbook_the_report_and_the_result(job):
         assert f"{name}{volume / job.bulk:,.0f} {unit}" in verdict
     if costs := sheets.get("Cost of earthwork"):
         by_hand = np.dot(column(costs, "Volume")[:-1], column(costs, "Price")[:-1])
-        by_hand += sum(sheets.get("Structures", {"Cost": []})["Cost"][:-1])
+        by_hand += sum(costs.get("Haul", [])[:-1]) + summary.get("Cost of land", 0)
+        by_hand += sum(
+            sum(sheets[name]["Cost"][:-1]) for name in ("Structures", "Viaducts and tunnels") if name in sheets
+        )
         assert [by_hand, summary["Cost"]] == pytest.approx([found["cost"]["total"]] * 2, abs=1e-3)
         assert f"Cost{by_hand:,.0f}" in verdict
+
+
+def test_the_costs_add_up_with_haul_land_and_a_viaduct(tmp_path):
+    more = """[prices]\ncut_to_fill = 6\nborrow = 9\nwaste = 5\nland = 2\n[haul.truck]\nloading = 0.5\nprice = 2
+        [viaduct]\nprice = 900\n[[barrier]]\nstation = 700\n[[zone]]\nfrom = 300\nto = 400\nviaduct = "required"\n"""
+    small_job(tmp_path, SETTINGS + more)
+    job = Job(run(tmp_path, {}))
+    sheets, (total, *parts) = job.sheets, result(job.outputs)["cost"].values()
+    assert min(parts) > 0 and sum(parts) == pytest.approx(total)
+    assert sheets["Cost of earthwork"]["Haul"][-1] > 0 and sheets["Viaducts and tunnels"]["Kind"][0] == "viaduct"
+    assert sheets["Volumes by stretch"]["To (m)"][:-1] == [700, 1000]
+    test_totals_agree_in_the_workbook_the_report_and_the_result(job)
 
 
 def test_the_report_s_tables_are_the_workbook_s(job):
