@@ -8,7 +8,8 @@ from gradeline.daemon.brief_earthwork import Laid
 from gradeline.daemon.brief_rules import rules_of
 from gradeline.daemon.brief_soils import market_of, price_doubts
 from gradeline.daemon.jobs import Work
-from gradeline.formats.design import Design, Input
+from gradeline.daemon.places import items
+from gradeline.formats.design import Design, Input, Place
 from gradeline.formats.problem import Problem
 from gradeline.formats.text import plain
 from gradeline.formats.wording import Wording
@@ -64,9 +65,17 @@ def assemble(work: Work, laid: Laid, brief: Brief, solution: Solution, closer: C
         warnings=tuple(_warnings(work, laid, market, ours, theirs)) + tuple(_sampling(work, ours, closer)),
         drawing=work.settings.table("drawing"),
         scenario=work.settings.scenario,
+        places=tuple(_places(work)),
         bound=solution.bound,
         savings=solution.savings,
     )
+
+
+def _places(work: Work) -> Iterator[Place]:
+    for zone in items(work.settings, "zone", work.alignment):
+        yield Place(zone.name, zone.given.get("kind", "held" if zone.given.get("hold") else "zone"), *zone.range)
+    for barrier in items(work.settings, "barrier", work.alignment):
+        yield Place(barrier.name, "barrier", barrier.station(), barrier.station())
 
 
 def _library_entries(earthwork: Earthwork, market: Market | None) -> set[str]:

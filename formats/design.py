@@ -23,6 +23,15 @@ class Setting(NamedTuple):
     source: str  # a file, a preset, or "default"
 
 
+class Place(NamedTuple):
+    """A zone or a barrier that the settings name. A barrier starts and ends at one station."""
+
+    name: str
+    kind: str  # "station", "platform", "bridge", "held", "barrier", or "zone" for any other
+    start: float
+    end: float
+
+
 @dataclass(frozen=True, eq=False)
 class Design:
     """A finished job."""
@@ -40,5 +49,6 @@ class Design:
     warnings: tuple[str, ...]
     drawing: dict[str, Any]  # the settings under [drawing]
     scenario: str
+    places: tuple[Place, ...]
     bound: Bound  # of the objective
     savings: tuple[Saving, ...]  # what the rules cost, from the dearest

@@ -1,6 +1,6 @@
-"""Makes the sample workspace's alignment and survey: python tools/make_sample.py
+"""Makes the sample railways' alignments and surveys: python tools/make_sample.py
 
-The terrain is the USGS elevation grid round Jacksboro, Tennessee, that matplotlib ships. The railway is invented.
+The terrain is the USGS elevation grid round Jacksboro, Tennessee, that matplotlib ships. The railways are invented.
 """
 
 import cmath
@@ -20,11 +20,15 @@ CELL = (74.5, 92.5)  # metres east and north: three arc-seconds at this latitude
 TRANSITION = 90.0
 
 # Easting and northing from the origin, and the curve's radius.
-PIS = [
+VALLEY = [
     (24000, 4990, 0), (23500, 7660, 800), (22510, 8180, 800), (21810, 10380, 800), (20740, 10890, 1200),
     (19440, 12380, 800), (18720, 12640, 800), (18040, 13650, 1000), (17800, 14240, 800), (17960, 15560, 2500),
     (18490, 17610, 800), (18950, 18070, 1200), (20040, 18710, 1500), (21270, 19060, 800), (21750, 20080, 800),
     (22320, 20450, 1200), (23010, 21260, 1000), (23560, 21570, 1000), (26070, 24540, 1500), (27240, 25170, 0),
+]  # fmt: skip
+MOUNTAIN = [
+    (24000, 4990, 0), (24450, 7600, 2500), (25250, 10400, 1800), (25050, 13300, 1500), (25900, 16300, 2000),
+    (25650, 19400, 1500), (26300, 22300, 3000), (27240, 25170, 0),
 ]  # fmt: skip
 OFFSETS = (-90, -65, -45, -30, -18, -8, 0, 8, 18, 30, 45, 65, 90)  # of the surveyed strings
 
@@ -34,13 +38,13 @@ HEAD = """<?xml version="1.0" encoding="UTF-8"?>
 pressureUnit="HPA"/></Units>"""
 
 
-def lay_plan() -> Plan:
+def lay_plan(pis: list[tuple[int, int, int]]) -> Plan:
     """A clothoid, an arc and a clothoid at each PI, with straights between."""
-    points = [ORIGIN + complex(east, north) for east, north, _ in PIS]
+    points = [ORIGIN + complex(east, north) for east, north, _ in pis]
     elements: list[Element] = []
     here = points[0]
     for k in range(1, len(points) - 1):
-        heading, radius = cmath.phase(points[k] - points[k - 1]), PIS[k][2]
+        heading, radius = cmath.phase(points[k] - points[k - 1]), pis[k][2]
         turn = cmath.phase((points[k + 1] - points[k]) / (points[k] - points[k - 1]))
         bend, arc = math.copysign(1 / radius, turn), radius * abs(turn) - TRANSITION
         spiral, angle = Element(0, 0, TRANSITION, 0, 1 / radius).end, TRANSITION / (2 * radius)
@@ -73,8 +77,8 @@ def element_xml(element: Element) -> str:
     return f'<Spiral spiType="clothoid" {rot} {radii} {length}>{start}{pi}{end}</Spiral>'
 
 
-def alignment_xml(plan: Plan) -> list[str]:
-    head = f'<Alignments><Alignment name="Valley line" length="{plan.length:.5f}" staStart="0"><CoordGeom>'
+def alignment_xml(name: str, plan: Plan) -> list[str]:
+    head = f'<Alignments><Alignment name="{name}" length="{plan.length:.5f}" staStart="0"><CoordGeom>'
     return [head, *map(element_xml, plan.elements), "</CoordGeom></Alignment></Alignments>"]
 
 
@@ -98,9 +102,10 @@ def survey_xml(plan: Plan) -> list[str]:
 
 
 def main() -> None:
-    plan = lay_plan()
-    for name, lines in (("alignment.xml", alignment_xml(plan)), ("survey.xml", survey_xml(plan))):
-        (FOLDER / name).write_bytes("\n".join([HEAD, *lines, "</LandXML>\n"]).encode())
+    for folder, title, pis in ((FOLDER, "Valley line", VALLEY), (FOLDER / "mountain", "Mountain line", MOUNTAIN)):
+        plan = lay_plan(pis)
+        for name, lines in (("alignment.xml", alignment_xml(title, plan)), ("survey.xml", survey_xml(plan))):
+            (folder / name).write_bytes("\n".join([HEAD, *lines, "</LandXML>\n"]).encode())
 
 
 if __name__ == "__main__":

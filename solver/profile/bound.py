@@ -149,7 +149,7 @@ def _dual(
     sums = first - 2 * n - 1
     on_sums = np.bincount(entries.columns, entries.values * forces[entries.rows], first)[2 * n + 1 :]
     forces[-sums:] -= np.cumsum(on_sums[::-1])[::-1]
-    residual = np.bincount(entries.columns, entries.values * forces[entries.rows], first)
+    residual = np.bincount(entries.columns, entries.values * forces[entries.rows], first).astype(np.float64)
     tilts = answer.duals[:rows] * unit
     residual[:n] += on_nodes - np.bincount(node, tilts, n)
     box[0, :n], box[1, :n] = -REACH, REACH
