@@ -84,8 +84,10 @@ def fair_prices(market: Market, coarse: Market, line: Priced) -> tuple[Floats, f
     # No price may be negative: it would pay the relaxed line to dig, or to heap, without end.
     sources = np.concatenate((np.zeros(len(cuts)), pits[:borrow_pits], [0]))
     fill = np.minimum(np.maximum(prices.ravel()[fills], 0), (costs[:, : len(fills)] - sources[:, None]).min(axis=0))
+    # A lot with no station of some class can never want that fill, whatever it would be worth.
+    fill[market.totals(np.ones((len(market.demand), len(market.soils) + 1))).ravel()[fills] == 0] = -1e9
     cut = (costs[: len(cuts)] - np.concatenate((fill, pits[borrow_pits:], [0]))).min(axis=1)
-    prices.ravel()[fills], prices.ravel()[cuts] = fill, cut
+    prices.ravel()[fills], prices.ravel()[cuts] = np.maximum(fill, 0), cut
     return market.weights(prices * market.bulking), float((pits * np.where(np.isfinite(rooms), rooms, 0)).sum())
 
 

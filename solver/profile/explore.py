@@ -28,7 +28,10 @@ def explore(goal: Goal, line: Priced, movable: Callable[[Floats], Flags]) -> Pri
     for trial in count():
         x, valid = line.profile.stations, line.fit.valid
         near = np.flatnonzero(_near(x, tight, _span(line.task, line.fit)))
-        patience, size = 1 if valid else 3, max(len(x) / 15, 1) ** 2  # A long line is slow to try, and gains less.
+        patience, size = (
+            1 if valid else 3,
+            max(len(x) / 15, goal.market.shape[0] / 10, 1) ** 2,
+        )  # A long line is slow to try, and gains less.
         if idle >= patience * _PATIENCE * len(near) or trial * size >= patience * _MOST:
             break
         idle += 1
@@ -70,8 +73,11 @@ def _tight_places(task: Task, fit: Fit) -> Floats:
     if task.course.drains.size and len(line.stations) < 20:
         return line.stations  # Where an element rises, falls or leaves the cut is a choice that the grid may get wrong.
     binding = np.sort(places[slack < 1e-4])
-    gaps = np.diff(binding, prepend=-np.inf, append=np.inf)
-    return np.asarray(binding[np.minimum(gaps[:-1], gaps[1:]) < span / 2])
+    # On a long line, where each try is slow, it takes three separate places to make a stretch tight.
+    others = 1 if len(line.stations) < 25 else 2
+    binding = binding[np.diff(binding, prepend=-np.inf) > (others - 1) * span / 12]
+    crowd = np.searchsorted(binding, binding + span / 2) - np.searchsorted(binding, binding - span / 2)
+    return np.asarray(binding[crowd > others])
 
 
 def _arrangements(x: Floats, pvi: int, least: float, rng: np.random.Generator) -> Iterator[Floats]:

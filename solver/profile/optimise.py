@@ -8,6 +8,7 @@ import numpy as np
 from gradeline.solver.audit import audit
 from gradeline.solver.earthwork.market import Market
 from gradeline.solver.earthwork.sections import Earthwork
+from gradeline.solver.earthwork.structures import cheapest
 from gradeline.solver.profile.choices import choice_of, ranked_choices, with_choice
 from gradeline.solver.profile.conflicts import NotFound, refuse_impossible, refuse_short
 from gradeline.solver.profile.goal import Goal, Priced, goal_of
@@ -41,7 +42,10 @@ def optimise(
     """
     refuse_short(rules)
     goal, start = goal_of(earthwork, rules, market), start or sketch(earthwork, rules).start
-    held = goal.course.held
+    held, at_crossings = goal.course.held, start.level_at(np.array([c.station for c, _ in goal.structures])).tolist()
+    goal = with_choice(
+        goal, tuple(cheapest(c, z).structure for (c, _), z in zip(goal.structures, at_crossings, strict=True))
+    )
 
     def design(goal: Goal, dense: Priced) -> tuple[Goal, Priced]:
         if not dense.fit.valid:

@@ -27,10 +27,19 @@ class Trade(NamedTuple):
     sides: Floats
     bulk: float
 
-    def prices(self, market: Market, duals: Floats) -> Floats:
+    def prices(self, market: Market, duals: Floats, totals: Floats) -> Floats:
+        """An end with no volume has too few arcs in the model to be priced by it, so it takes its best arc's price."""
+        (cuts, fills), costs, borrow_pits = market.ends, market.all_costs, len(market.pits_of("borrow"))
+        cut, fill, pits = np.split(duals / self.bulk, [len(cuts), len(cuts) + len(fills)])
+        sources, sinks = np.concatenate((cut, pits[:borrow_pits], [0])), np.concatenate((fill, pits[borrow_pits:], [0]))
+        dug, placed = (
+            np.append(totals.ravel()[ends] > 0, np.ones(len(all_ends) - len(ends), bool))
+            for ends, all_ends in ((cuts, sources), (fills, sinks))
+        )
+        sinks[~placed] = (costs[dug] - sources[dug, None]).min(axis=0)[~placed]
+        sources[~dug] = (costs[:, placed] - sinks[placed]).min(axis=1)[~dug]
         prices = np.zeros(market.shape)
-        ends = np.concatenate(market.ends)
-        prices.ravel()[ends] = duals[: len(ends)] / self.bulk
+        prices.ravel()[cuts], prices.ravel()[fills] = sources[: len(cuts)], sinks[: len(fills)]
         return np.asarray(prices * market.bulking)
 
     def traces(self, duals: Floats, market: Market) -> float:

@@ -74,7 +74,7 @@ def propose(goal: Goal, now: Priced, reach: Floats) -> Proposal | None:
     if soil is None:
         return Proposal(moved, now.prices, now.cost + answer.value * unit)
     merit = now.cost - now.flows.cost + (answer.value - soil.traces(answer.duals, market)) * unit
-    return Proposal(moved, soil.prices(market, answer.duals * unit), merit)
+    return Proposal(moved, soil.prices(market, answer.duals[: len(soil.sides)] * unit, now.totals), merit)
 
 
 def _near_bounds(fit: Fit) -> Floats:

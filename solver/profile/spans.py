@@ -111,7 +111,8 @@ class SpanSearch:
             leader = min(
                 leader, *(place(self._bare, self.rules, levels, line.prices, give) for give in (0, 0.5, 2)), key=priced
             )
-            for k in reversed(range(len(leader))):
+            # A long dense line is slow to fit, so its ends are left until it has elements.
+            for k in reversed(range(len(leader) * (len(line.profile.stations) < 400))):
                 while (
                     k < len(leader) and (better := min([leader, *neighbours(leader, k, edges)], key=priced)) != leader
                 ):
