@@ -87,7 +87,7 @@ class Columns:
     def units(self, kinds: Sequence[Kind]) -> Column:
         return Column("Unit", [self.measure(kind).unit for kind in kinds])
 
-    def stations(self, title: str, values: Iterable[float]) -> Column:
+    def stations(self, title: str, values: Iterable[float | None]) -> Column:
         stationing = self.words.stationing
-        cells = [stationing.shown(value) for value in values]
+        cells = [None if value is None else stationing.shown(value) for value in values]
         return Column(title, cells, self.words.unit, 3, plus=2 if stationing.unit.imperial else 3)

@@ -2,17 +2,20 @@
 
 import math
 from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from gradeline.formats.design import Design
 from gradeline.formats.stations import Stationing
 from gradeline.formats.wording import Wording
+from gradeline.formats.works import works
+
+BARRIER = "haul barrier"
 
 
 class Feature(NamedTuple):
     """At a station, or along a stretch if `end` is beyond `start`."""
 
-    layer: Literal["CONTROLS", "STRUCTURES", "ZONES"]
+    layer: str
     name: str
     start: float
     end: float
@@ -20,6 +23,7 @@ class Feature(NamedTuple):
     low: float | None = None  # the least level allowed
     high: float | None = None
     bed: float | None = None  # of a crossing
+    bar: bool = False  # whether its stretch is marked along the line
 
     @property
     def middle(self) -> float:
@@ -32,7 +36,7 @@ def words_for(design: Design) -> Wording:
 
 def features(design: Design) -> list[Feature]:
     start, end, words = design.alignment.start, design.alignment.end, words_for(design)
-    found = [one for source in (_controls, _structures, _zones) for one in source(design, words)]
+    found = [one for source in (_controls, _structures, _zones, _pits, _equations) for one in source(design, words)]
     on_line = [one for one in found if one.end >= start - 1e-6 and one.start <= end + 1e-6]
     cut = [one._replace(start=min(max(one.start, start), end), end=min(max(one.end, start), end)) for one in on_line]
     return sorted(cut, key=lambda one: one.middle)
@@ -57,15 +61,29 @@ def _structures(design: Design, words: Wording) -> Iterator[Feature]:
         crossing = built.crossing
         details = built.structure.name, f"bed {words.level(crossing.bed)}"
         yield Feature("STRUCTURES", crossing.name, crossing.station, crossing.station, details, bed=crossing.bed)
-    for start, end in design.earthwork.bridges:
-        yield Feature("STRUCTURES", "Bridge", start, end, (words.length(end - start, 2),))
+    for work in works(design):
+        yield Feature(work.layer, work.name, work.start, work.end, (words.length(work.end - work.start, 2),))
 
 
 def _zones(design: Design, words: Wording) -> Iterator[Feature]:
-    for hold in design.rules.holds:
-        yield Feature("ZONES", hold.name, hold.start, hold.end, ("profile held",))
-    for station in design.market.edges[1:-1] if design.market else ():
-        yield Feature("ZONES", "Haul barrier", station, station)
+    for hold in design.rules.holds:  # not its zone: a curve across the zone's edge is held whole
+        yield Feature("ZONES", hold.name, hold.start, hold.end, ("profile held",), bar=True)
+    for name, kind, start, end in design.places:
+        if kind in ("station", "platform"):
+            yield Feature("ZONES", name, start, end, (kind,), bar=True)
+        elif kind in ("barrier", "zone"):
+            yield Feature("ZONES", name, start, end, (BARRIER,) * (kind == "barrier"))
+
+
+def _pits(design: Design, words: Wording) -> Iterator[Feature]:
+    moves = design.ours.settlement.moves if design.ours.settlement else []
+    for pit in design.market.pits if design.market else ():
+        volume = sum(move.volume for move in moves if move.use.pit == pit)
+        used = f"{'gives' if pit.kind == 'borrow' else 'takes'} {words.volume(volume)}" if volume else "not used"
+        yield Feature("PITS", pit.name, pit.station, pit.station, (f"{pit.kind} pit", used))
+
+
+def _equations(design: Design, words: Wording) -> Iterator[Feature]:
     unit, equations = words.stationing.unit, words.stationing.equations
     for k, equation in enumerate(equations):
         back = Stationing(unit, equations[:k]).label(equation.station, 2)

@@ -16,6 +16,12 @@ PENS = {
     "PVI": Pen(7),
     "CONTROLS": Pen(202, 25),
     "STRUCTURES": Pen(144, 35),
+    "VIADUCTS": Pen(144, 25),
+    "TUNNELS": Pen(174, 25),
+    "TUNNELS-HIDDEN": Pen(174, 25, "DASHED"),
+    "CONCRETE": Pen(9, rgb="#b4bec7"),
+    "BORES": Pen(254, rgb="#e4e2f2"),
+    "PITS": Pen(24, 25),
     "ZONES": Pen(8, 25),
     "GRID": Pen(9, 9, rgb="#c9ced4"),
     "DATUM": Pen(7),
@@ -39,6 +45,7 @@ PENS = {
     "MATCH-LINES": Pen(7, 50),
     "TITLE": Pen(7, 25),
 }
+FEATURES = "CONTROLS STRUCTURES VIADUCTS TUNNELS PITS ZONES"
 _SOIL_TINTS = ("#f6dfa8", "#dcb68c", "#c3c7d1", "#f3efa0", "#b7a58a", "#e8c0b8", "#b9d3dc", "#d6c3e0")
 
 

@@ -13,16 +13,16 @@ from gradeline.formats.drawing import Drawing
 from gradeline.formats.features import features, where, words_for
 from gradeline.formats.lettering import shortened
 from gradeline.formats.outline import outline, round_stations, round_step, runs
-from gradeline.formats.pens import pens
+from gradeline.formats.pens import FEATURES, pens
+from gradeline.formats.plan_works import half_between, strokes
 from gradeline.formats.profile_frame import frame_of
 from gradeline.formats.sheets import scale_text, title_of
 from gradeline.formats.space import LEFT, RIGHT, Space
+from gradeline.formats.works import works
 from gradeline.solver.compiled import Floats
 from gradeline.solver.site.plan import Element, Plan, Points, sweeps_through
 
-_LAYERS = (
-    "CENTRE-LINE DESIGN-3D FORMATION TOP-OF-CUT TOE-OF-FILL SLOPES STATIONS GEOMETRY CONTROLS STRUCTURES ZONES TITLE"
-)
+_LAYERS = f"CENTRE-LINE DESIGN-3D FORMATION TOP-OF-CUT TOE-OF-FILL SLOPES STATIONS GEOMETRY {FEATURES} TUNNELS-HIDDEN"
 _NO_PLAN = "The input is a ground table and has no plan. The line is drawn straight, with X as the station."
 _CHORD = 0.01  # metres that the 3D line may stand off a curve in plan
 
@@ -31,9 +31,10 @@ def write_plan_dxf(design: Design) -> bytes:
     alignment, unit = design.alignment, design.alignment.stationing.unit
     straight = Plan(alignment.start, (Element(complex(alignment.start), 0, alignment.end - alignment.start),))
     scale = design.drawing.get("plan_scale") or min(frame_of(design).scale, 1200 if unit.imperial else 2000)
-    drawing = Drawing(unit, scale, pens(_LAYERS))
+    drawing = Drawing(unit, scale, pens(f"{_LAYERS} TITLE"))
     view = _View(design, alignment.plan or straight, drawing.model, unit.metres)
-    for part in (view.earthwork, view.design_line, view.centre_line, view.stations, view.features, view.geometry):
+    lines = view.earthwork, view.works, view.design_line, view.centre_line
+    for part in (*lines, view.stations, view.features, view.geometry):
         part()
     mm, points = drawing.model.mm, view.beside(design.earthwork.stations, 0)
     reach = design.ours.quantities.extent.max() / unit.metres + 90 * mm
@@ -87,17 +88,37 @@ class _View:
             edge, limit = self.beside(earthwork.stations, sign * np.array([half, extent[:, side]]))
             built, in_cut = extent[:, side] > 0, cross_sections(self.design).in_cut[:, side]
             for first, stop in runs(built):
-                self.space.polyline("FORMATION", edge.real[first:stop], edge.imag[first:stop])
+                before, after = (
+                    self.onto_work(own, way, sign * half[own]) for own, way in ((first, -1), (stop - 1, 1))
+                )
+                line = np.concatenate((before, edge[first:stop], after))
+                self.space.polyline("FORMATION", line.real, line.imag)
             for layer, mine in (("TOP-OF-CUT", in_cut), ("TOE-OF-FILL", ~in_cut)):
                 for first, stop in runs(built & mine):
                     # Cut and fill meet half way between their sections.
                     ends = [
-                        [(limit[own] + limit[other]) / 2] if 0 <= other < len(built) and built[other] else []
+                        [(limit[own] + limit[other]) / 2]
+                        if 0 <= other < len(built) and built[other]
+                        else self.onto_work(own, other - own, sign * extent[own, side], sign * half[own])
                         for own, other in ((first, first - 1), (stop - 1, stop))
                     ]
-                    line = np.concatenate((ends[0], limit[first:stop], ends[1]))
+                    line = np.concatenate((ends[0][::-1], limit[first:stop], ends[1]))
                     self.space.polyline(layer, line.real, line.imag)
             self.hachures(np.where(in_cut, limit, edge)[built], np.where(in_cut, edge, limit)[built])
+
+    def onto_work(self, i: int, way: int, *offsets: float) -> list[complex]:
+        """Points on the abutment or portal up to which section i stands for the earthwork, if there is one."""
+        stations = self.design.earthwork.stations
+        here, beyond = stations[i], stations[min(max(i + way, 0), len(stations) - 1)]
+        ends = [work.start if way > 0 else work.end for work in works(self.design)]
+        ends = [end for end in ends if min(here, beyond) <= end <= max(here, beyond)]
+        return list(self.beside(np.full(len(offsets), ends[0]), np.array(offsets)).tolist()) if ends else []
+
+    def works(self) -> None:
+        for work in works(self.design):
+            for layer, stations, offsets in strokes(self.design, work):
+                line = self.beside(stations, offsets)
+                self.space.polyline(layer, line.real, line.imag)
 
     def hachures(self, tops: Points, toes: Points) -> None:
         """Long and short by turns, from the top of the slope."""
@@ -125,9 +146,9 @@ class _View:
         words = words_for(self.design)
         for one in features(self.design):
             self.callouts(one.layer, [one.middle], [f"{shortened(one.name, 25)}, {where(one, words)}"], -1)
-            if one.end > one.start:
+            if one.bar:
                 stations = np.linspace(one.start, one.end, 2 + int((one.end - one.start) / 10))
-                half = max(section.width for section in self.design.earthwork.sections) / 2
+                half = half_between(self.design, one.start, one.end)
                 ring = np.append(self.beside(stations, half), self.beside(stations[::-1], -half))
                 self.space.polyline(one.layer, ring.real, ring.imag, closed=True)
 

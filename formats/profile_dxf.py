@@ -10,17 +10,19 @@ from gradeline.formats.drawing import Drawing
 from gradeline.formats.features import words_for
 from gradeline.formats.lettering import shortened
 from gradeline.formats.outline import between, formation, outline, runs, with_crossings
-from gradeline.formats.pens import pens
+from gradeline.formats.pens import FEATURES, pens
 from gradeline.formats.profile_flags import draw_flags
 from gradeline.formats.profile_frame import BANDS, HEADINGS, OVERLAP, Frame, Panel, frame_of
 from gradeline.formats.profile_grid import draw_grid, draw_levels, draw_margin, key_lines
 from gradeline.formats.profile_sheets import add_sheets
+from gradeline.formats.profile_works import draw_works
 from gradeline.formats.sheets import title_of
 from gradeline.formats.space import LEFT, Space
+from gradeline.formats.works import on_works, works
 from gradeline.solver.compiled import Floats
 from gradeline.solver.earthwork.sections import Earthwork
 
-_LAYERS = "GROUND DESIGN FORMATION INPUT-PROFILE STRATA CUT FILL PVI CONTROLS STRUCTURES ZONES GRID DATUM"
+_LAYERS = f"GROUND DESIGN FORMATION INPUT-PROFILE STRATA CUT FILL PVI {FEATURES} CONCRETE BORES GRID DATUM"
 
 Line = tuple[Floats, Floats]  # stations and levels
 
@@ -37,6 +39,7 @@ def write_profile_dxf(design: Design) -> bytes:
         draw_grid(frame, model, panel)
     profile_bands.draw_bands(frame, model)
     left_out = draw_flags(frame, model)
+    draw_works(frame, model)
     _strata(frame, model)
     _lines(frame, model)
     _title(frame, model, left)
@@ -90,13 +93,12 @@ def _framed(frame: Frame, panel: Panel, line: Line) -> Iterator[Line]:
 
 
 def _tints(frame: Frame, model: Space, panel: Panel, ground: Line, ours: Line) -> None:
-    bridges = frame.design.earthwork.bridges
-    ends = [end + side for ends in bridges for end in ends for side in (-1e-4, 1e-4) if panel.start < end < panel.end]
+    ends = [end + side for work in works(frame.design) for end in (work.start, work.end) for side in (-1e-4, 1e-4)]
+    ends = [end for end in ends if panel.start < end < panel.end]
     places = np.unique(np.concatenate((ground[0], ours[0], ends)))
     places = with_crossings(places, np.interp(places, *ground) - np.interp(places, *ours))
     old, new = (np.clip(frame.heights(np.interp(places, *z), panel), frame.base, frame.ceiling) for z in (ground, ours))
-    for start, end in bridges:
-        old = np.where((start <= places) & (places <= end), new, old)
+    old = np.where(on_works(frame.design, places), new, old)
     for layer, upper, lower in (("CUT", old, new), ("FILL", new, old)):
         for x, y in between(places / frame.metres, upper, lower):
             model.tint(layer, x, y)

@@ -71,9 +71,16 @@ def _symbol(frame: Frame, space: Space, one: Feature, level: float) -> None:
         x, y = frame.at(one.start, one.bed)
         space.circle(one.layer, (x, y + 1.2 * mm), 2.4)
         space.line(one.layer, (x, y), frame.at(one.start, level))
-    for panel in frame.panels:
+    if one.layer == "PITS":
+        x, y = frame.at(one.start, level)
+        space.polyline(one.layer, x + mm * np.array([-2.5, 2.5, 1.2, -1.2]), y + mm * np.array([5, 5, 3, 3]), True)
+    if one.layer == "ZONES" and not one.bar:
+        for end in dict.fromkeys((one.start, one.end)):
+            x, y = frame.at(end, float(frame.design.ours.profile.level_at(np.array([end]))[0]))
+            space.line(one.layer, (x, y - 3 * mm), (x, y + 3 * mm))
+    for panel in frame.panels if one.bar else ():
         start, end = max(one.start, panel.start), min(one.end, panel.end)
-        if end > start:  # a bar that follows the line
+        if end > start:
             stations, levels = outline(frame.design.ours.profile, start, end)
             along, up = stations / frame.metres, frame.heights(levels, panel)
             space.polyline(one.layer, np.append(along, along[::-1]), np.append(up + mm, up[::-1] - 1.5 * mm), True)

@@ -97,6 +97,12 @@ function drawProfile() {
   for (const [style, pick] of [["cut", Math.max], ["fill", Math.min]]) {
     add(group, "polygon", { class: style, points: band(xs, old.map((level, k) => pick(level, under[k])), under, across, up) });
   }
+  for (const [style, at, ...edges] of data.members) {
+    if (at[at.length - 1] <= view.start || at[0] >= view.end) continue;
+    const xs = at.map((station) => clamp(station, view.start, view.end));
+    const [upper, lower] = edges.map((edge) => xs.map((station) => clamp(interpolate(at, edge, station), low, high)));
+    add(group, "polygon", { class: style, points: band(xs, upper, lower, across, up) });
+  }
   for (const [style, line] of [["ground", old], ["theirs", data.theirs && other], ["design", ours]]) {
     if (line) add(group, "polyline", { class: style, points: points(xs, line, across, up).join(" ") });
   }
@@ -121,12 +127,17 @@ function drawGrades(group, up) {
 function drawFeatures(group, up) {
   const taken = [0, 0, 0, 0];
   for (const one of data.features.filter(({ start, end }) => end >= view.start && start <= view.end)) {
-    const ends = [one.start, (one.start + one.end) / 2, one.end].map((end) => clamp(end, view.start, view.end));
-    const [a, x, b] = ends.map(across), [ya, y, yb] = ends.map((end) => up(interpolate(stations, design, end)));
+    const [start, end] = [one.start, one.end].map((station) => clamp(station, view.start, view.end));
+    const x = across((start + end) / 2), y = up(interpolate(stations, design, (start + end) / 2));
     const name = one.name.length > 25 ? `${one.name.slice(0, 24)}…` : one.name, half = 3 * name.length;
     const middle = clamp(x, LEFT + half, RIGHT - half), row = taken.findIndex((right) => right < middle - half);
     const top = TOP + 11 * Math.max(row, 0), node = add(group, "g", { class: `feature ${one.layer.toLowerCase()}` });
-    let d = `M${x},${one.bed === null ? y : up(one.bed)}V${top + 3}` + (b > a ? `M${a},${ya - 3}L${b},${yb - 3}v6L${a},${ya + 3}z` : "");
+    let d = `M${x},${one.bed === null ? y : up(one.bed)}V${top + 3}` + (one.layer === "PITS" ? `M${x},${y}m-5,-12h10l-2.5,5h-5z` : "");
+    if (one.bar) {
+      const xs = Array.from({ length: 24 }, (_, k) => start + (end - start) * k / 23);
+      const edge = (shift) => xs.map((station) => up(interpolate(stations, design, station)) + shift);
+      d += `M${band(xs, edge(-3), edge(3), across, (height) => height)}z`;
+    }
     for (const [level, way] of [[one.low, 7], [one.high, -7]]) {
       if (level !== null && up(level) > TOP && up(level) < BOTTOM) d += `M${x},${up(level)}l-4,${way}h8z`;
     }
@@ -151,7 +162,8 @@ function drawSection(i) {
   const at = across(cutAt[i]), svg = byId("cross");
   long.lastElementChild.setAttribute("d", at > LEFT - 0.1 && at < RIGHT + 0.1 ? `M${at},${TOP}V${BOTTOM}` : "");
   const [[offsets, surface, ...tops], cut, fill] = [groundOf(i), cutOf(i), fillOf(i)];
-  const levels = [...surface, ...cut[1], cutDesign[i]], [low, high] = [lowest(levels), highest(levels)];
+  const [, shapes] = data.sections.works[i] || ["", []];
+  const levels = [...surface, ...cut[1], cutDesign[i], ...shapes.flatMap(([, heights]) => heights)], [low, high] = [lowest(levels), highest(levels)];
   const reach = Math.max(-offsets[0], offsets[offsets.length - 1]);
   // The scale moves in steps, so that neighbouring sections can be compared.
   const scale = 1.4 ** Math.floor(Math.log(Math.min(330 / reach, 200 / (high - low))) / Math.log(1.4));
@@ -172,6 +184,7 @@ function drawSection(i) {
   for (const [[xs, line, top], sign] of [[cut, 1], [fill, -1]]) {
     drawWhere(svg, "design", points(xs, line, x, y), (k) => sign * (top[k] - line[k]) > -2e-3);
   }
+  for (const shape of shapes) add(svg, "polyline", { class: "work", points: points(...shape, x, y).join(" ") });
   add(svg, "circle", { class: "pvi", cx: x(0), cy: y(cutDesign[i]), r: 2.5 });
   drawReadout(i);
 }
@@ -186,6 +199,7 @@ function drawReadout(i) {
   const element = Math.min(before(data.pvis.map(([station]) => station), cutAt[i] + 1e-6), data.pvis.length - 2);
   const rows = [
     ["Station", stationLabel(cutAt[i])],
+    ...(data.sections.works[i] ? [["Structure", data.sections.works[i][0]]] : []),
     ["Design level", `${fixed(cutDesign[i], 3)} ${unit}`],
     ["Ground level", `${fixed(cutGround[i], 3)} ${unit}`],
     ["Working mark", `${fixed(cutDesign[i] - cutGround[i], 3)} ${unit}`],

@@ -8,9 +8,12 @@ from gradeline.formats import chart
 from gradeline.formats.design import Design
 from gradeline.formats.features import words_for
 from gradeline.formats.html_table import html_table
+from gradeline.formats.proof import proof_of, statement
+from gradeline.formats.rule_costs import dearest
 from gradeline.formats.schedules import cost_parts, schedules
 from gradeline.formats.sheets import TITLE_FIELDS, title_of
 from gradeline.formats.viewer import viewer_data
+from gradeline.formats.works import works
 
 
 @cache
@@ -35,6 +38,10 @@ def write_report(design: Design) -> bytes:
         words=words_for(design),
         tables=schedules(design),
         parts=cost_parts(design, design.ours),
+        proof=proof_of(design),
+        statement=statement(design),
+        dearest=dearest(design),
+        kinds={work.kind for work in works(design)},
         chart=chart,
         strips=chart.strips(design, lines),
         haul=chart.haul(design),

@@ -9,6 +9,10 @@ from gradeline.formats.columns import Column, Columns, Kind, Table
 from gradeline.formats.design import Design
 from gradeline.formats.features import words_for
 from gradeline.formats.mass_haul import mass_haul, yields
+from gradeline.formats.movements import movements_table
+from gradeline.formats.proof import proof_table
+from gradeline.formats.rule_costs import rule_costs_table
+from gradeline.formats.works import works
 from gradeline.solver.appraisal import Appraisal
 from gradeline.solver.audit import Check
 from gradeline.solver.earthwork.market import Use
@@ -35,7 +39,11 @@ def _totals(design: Design, one: Appraisal) -> dict[str, tuple[Kind, float]]:
     if design.earthwork.land_price:
         totals["Land taken"] = "area", one.land
     totals |= {f"Cost of {name}": ("money", cost) for name, cost in cost_parts(design, one).items()}
-    return totals | ({"Cost": ("money", one.cost)} if one.settlement else {})
+    if one.settlement:
+        totals["Cost"] = "money", one.cost
+    if one.settlement and design.market and design.market.classes:
+        totals["Of which haul"] = "money", one.settlement.haul
+    return totals
 
 
 def _summary(design: Design, make: Columns) -> Table:
@@ -144,7 +152,9 @@ def _structures(design: Design, make: Columns) -> Table:
 
 def _spans(design: Design, make: Columns) -> Table:
     spans = [span for span, _ in design.ours.spans]
+    names = {work.start: work.name for work in works(design) if work.kind != "bridge"}
     columns = [
+        Column("Name", [names[span.start] for span in spans]),
         Column("Kind", [span.major.kind for span in spans]),
         make.stations("From", [span.start for span in spans]),
         make.stations("To", [span.end for span in spans]),
@@ -228,15 +238,18 @@ def _settings(design: Design, make: Columns) -> Table:
 # In the order shown. A table that is None or has no rows is left out.
 SCHEDULES: dict[str, Callable[[Design, Columns], Table | None]] = {
     "summary": _summary,
+    "bound": proof_table,
     "warnings": _warnings,
     "breaches": _breaches,
     "pvis": _pvis,
     "soils": _soils,
     "stretches": _stretches,
     "earthwork": _earthwork,
+    "movements": movements_table,
     "structures": _structures,
     "spans": _spans,
     "rules": _rules,
+    "rule-costs": rule_costs_table,
     "end-areas": _end_areas,
     "mass-haul": _mass_haul,
     "inputs": _inputs,

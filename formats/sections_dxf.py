@@ -15,9 +15,10 @@ from gradeline.formats.outline import between, even_step, round_sections, round_
 from gradeline.formats.pens import pens, soil_pens
 from gradeline.formats.sheets import add_sheet, paper_of, scale_text, title_of, usual_scales
 from gradeline.formats.space import LEFT, RIGHT, SMALL, Point, Space
+from gradeline.formats.works import cross_section, ground_is_far, work_at
 from gradeline.solver.earthwork.drawn import LEVEL, OFFSET, THIN, TOP
 
-_LAYERS = "GROUND STRATA FORMATION FILL CENTRE-LINE DATUM LEVELS STATIONS AREAS TITLE"
+_LAYERS = "GROUND STRATA FORMATION FILL STRUCTURES VIADUCTS TUNNELS CENTRE-LINE DATUM LEVELS STATIONS AREAS TITLE"
 # Millimetres on paper.
 _LINE = 3.0  # of the caption
 _SIDE = 4  # clear on each side of a section
@@ -63,7 +64,9 @@ def write_sections_dxf(design: Design) -> bytes:
         left, top = float(number % _ACROSS * pitch[0]), float(-_BETWEEN - number // _ACROSS * pitch[1])
         for cell, (x, y) in page:
             origin = (left + x) * mm - (cell.left + cell.right) / 2, (top - y + cell.foot) * mm - cell.datum
-            _section(design, drawing.model, cell.i, origin, list(soils))
+            if not ground_is_far(design, cell.i):
+                _section(design, drawing.model, cell.i, origin, list(soils))
+            _work(design, drawing.model, cell.i, origin)
             _figures(design, drawing.model, cell, origin)
         ends = dict.fromkeys(words.station(design.earthwork.stations[page[k][0].i], 2) for k in (0, -1))
         block = {"Drawing": f"Cross-sections, {' to '.join(ends)}", "Sheet": f"{number + 1} of {len(pages)}"}
@@ -99,15 +102,19 @@ def _chosen(design: Design) -> list[int]:
 def _cell(design: Design, i: int) -> Cell:
     drawn, metres = cross_sections(design), design.alignment.stationing.unit.metres
     ground, cut = drawn.ground.at(i), drawn.cut.at(i)
-    levels = [*ground[:, LEVEL].tolist(), *cut[:, LEVEL].tolist(), float(design.ours.levels[i])]
+    levels = [*cut[:, LEVEL].tolist(), float(design.ours.levels[i])]
+    levels += [] if ground_is_far(design, i) else ground[:, LEVEL].tolist()
+    levels += [level for _, heights in cross_section(design, i) for level in heights.tolist()]
     left, right = (ground[[0, -1], OFFSET] / metres).tolist()
     return Cell(i, left, right, math.floor((min(levels) - 1) / metres), max(levels) / metres, _caption(design, i))
 
 
 def _caption(design: Design, i: int) -> list[str]:
     words, found, soils = words_for(design), design.ours.quantities, design.earthwork.soils
-    if not found.extent[i].any():
-        return ["On a structure: no earthwork"]
+    if work := work_at(design, i):
+        mark = float(design.ours.levels[i] - design.earthwork.ground.centre[i])
+        far = f"Ground {words.length(abs(mark), 2)} {'below' if mark > 0 else 'above'}, not drawn"
+        return [f"{shortened(work.name, 25)}: no earthwork", *[far] * ground_is_far(design, i)]
     *cuts, fill = found.areas[i].tolist()
     parts = [f"{shortened(one.name, 20)} {words.area(cut)}" for one, cut in zip(soils, cuts, strict=True) if cut > 5e-4]
     pairs = [", ".join(parts[k : k + 2]) for k in range(0, len(parts) if len(soils) > 1 else 0, 2)]
@@ -183,6 +190,13 @@ def _section(design: Design, space: Space, i: int, origin: Point, soil_layers: l
     for line, sign in ((cut, 1), (fill, -1)):
         for first, stop in runs(sign * (line[TOP] - line[LEVEL]) > -THIN):
             space.polyline("FORMATION", line[OFFSET, first:stop], line[LEVEL, first:stop])
+
+
+def _work(design: Design, space: Space, i: int, origin: Point) -> None:
+    metres = design.alignment.stationing.unit.metres
+    if work := work_at(design, i):
+        for offsets, levels in cross_section(design, i):
+            space.polyline(work.layer, origin[0] + offsets / metres, origin[1] + levels / metres)
 
 
 def _figures(design: Design, space: Space, cell: Cell, origin: Point) -> None:

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from gradeline.formats.chart import Lines
+from gradeline.formats.chart import Lines, members
 from gradeline.formats.cross_sections import cross_sections
 from gradeline.formats.design import Design
 from gradeline.formats.features import features, words_for
 from gradeline.formats.pens import soil_tint
+from gradeline.formats.works import cross_section, work_at, works
 from gradeline.solver.compiled import Floats
 from gradeline.solver.earthwork import drawn
 
@@ -37,6 +38,7 @@ def viewer_data(design: Design, lines: Lines) -> dict[str, Any]:
             }
             for one in features(design)
         ],
+        "members": [(style, *np.round(np.array(member[1:]) * per, 2).tolist()) for style, member in members(design)],
         "soils": [(soil.name, soil_tint(k)) for k, soil in enumerate(design.earthwork.soils)],
         "topsoil": design.earthwork.topsoil,
         "sections": _sections(design, per),
@@ -57,7 +59,18 @@ def _sections(design: Design, per: float) -> dict[str, Any]:
         "areas": _packed(ours.quantities.areas[::every] * per**2, "<f8"),
         "extent": _packed(ours.quantities.extent[::every] * per),
         "soils": _packed(earthwork.strata.soils[::every].astype(np.float64)),
+        "works": _works(design, every, per),
         **{name: _chosen(lines, every, per) for name, lines in parts.items()},
+    }
+
+
+def _works(design: Design, every: int, per: float) -> dict[int, Any]:
+    """The name and outlines of the work at each section that has one."""
+    shown = range(0, len(design.earthwork.stations) if works(design) else 0, every)
+    return {
+        k: (work.name, [np.round(np.array(shape) * per, 2).tolist() for shape in cross_section(design, i)])
+        for k, i in enumerate(shown)
+        if (work := work_at(design, i))
     }
 
 
