@@ -22,7 +22,7 @@ PENS = {
     "CONCRETE": Pen(9, rgb="#b4bec7"),
     "BORES": Pen(254, rgb="#e4e2f2"),
     "PITS": Pen(24, 25),
-    "ZONES": Pen(8, 25),
+    "ZONES": Pen(251, 35),
     "GRID": Pen(9, 9, rgb="#c9ced4"),
     "DATUM": Pen(7),
     "BANDS": Pen(7),

@@ -145,7 +145,8 @@ class _View:
     def features(self) -> None:
         words = words_for(self.design)
         for one in features(self.design):
-            self.callouts(one.layer, [one.middle], [f"{shortened(one.name, 25)}, {where(one, words)}"], -1)
+            station = one.start if one.layer == "ZONES" else one.middle  # a structure in a zone shares its middle
+            self.callouts(one.layer, [station], [f"{shortened(one.name, 25)}, {where(one, words)}"], -1)
             if one.bar:
                 stations = np.linspace(one.start, one.end, 2 + int((one.end - one.start) / 10))
                 half = half_between(self.design, one.start, one.end)

@@ -83,7 +83,7 @@ def _symbol(frame: Frame, space: Space, one: Feature, level: float) -> None:
         if end > start:
             stations, levels = outline(frame.design.ours.profile, start, end)
             along, up = stations / frame.metres, frame.heights(levels, panel)
-            space.polyline(one.layer, np.append(along, along[::-1]), np.append(up + mm, up[::-1] - 1.5 * mm), True)
+            space.polyline(one.layer, np.append(along, along[::-1]), np.append(up + 2 * mm, up[::-1] - 2 * mm), True)
 
 
 def _row(frame: Frame, space: Space, strip: int, flags: list[Flag]) -> int:

@@ -59,7 +59,7 @@ def statement(design: Design) -> str:
     return (
         f"This profile is {proof.claim}: none {least}. That holds for every profile that keeps these rules, PVIs "
         f"between sections included, and lies within {reach} of this one in level, measured by these {measures}. "
-        "The bound need not be reachable, so the true gap may be smaller."
+        "The true gap may be far smaller."
     )
 
 

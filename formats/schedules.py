@@ -161,7 +161,8 @@ def _spans(design: Design, make: Columns) -> Table:
         make.of("length", "Length", [span.end - span.start for span in spans], total=True),
         make.of("money", "Cost", [cost for _, cost in design.ours.spans], total=True),
     ]
-    return Table("Viaducts and tunnels", columns, "Costs include abutments and portals.")
+    note = "Costs include abutments and portals. Earthwork stops square at those: no end slope or cone is measured."
+    return Table("Viaducts and tunnels", columns, note)
 
 
 def _margin(check: Check) -> float:

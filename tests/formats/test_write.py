@@ -1,14 +1,11 @@
 """The outputs, read back."""
 
-import csv
 import json
 import os
 import re
 import shutil
 import subprocess
-from dataclasses import dataclass
 from itertools import pairwise
-from pathlib import Path
 
 import ezdxf
 import numpy as np
@@ -16,8 +13,8 @@ import openpyxl
 import pytest
 from lxml import etree, html
 from openpyxl.utils.escape import unescape
+from written import Job, column, corners, on, run, texts, works_job
 
-from gradeline.daemon.cli import main
 from gradeline.formats import html_table, viewer
 from support import SAMPLE, SETTINGS, landxml, levels_of, result, rolling, shared, small_job, straight, surface, write
 
@@ -50,39 +47,6 @@ grade_unit = "permille"
 """
 
 
-@dataclass
-class Job:
-    outputs: Path
-    metres: float = 1.0
-    bulk: float = 1.0  # cubic metres in the unit of volume
-
-    def drawing(self, name):
-        return ezdxf.readfile(self.outputs / name)
-
-    @property
-    def stations(self):
-        with (self.outputs / "stations.csv").open(encoding="utf-8-sig") as file:
-            headings, *rows = csv.reader(file)
-        return dict(zip((name.rpartition("_")[0] for name in headings), np.array(rows, float).T, strict=True))
-
-    @property
-    def sheets(self):
-        """Each worksheet's columns, by heading. A total is its column's last cell."""
-        return {
-            sheet.title: {unescape(column[3]): list(column[4:]) for column in zip(*sheet.values, strict=True)}
-            for sheet in openpyxl.load_workbook(self.outputs / "quantities.xlsx")
-        }
-
-    @property
-    def page(self):
-        return html.parse(self.outputs / "report.html").getroot()
-
-
-def run(folder, files):
-    assert main(["run", str(write(folder, files))]) == 0
-    return next(folder.glob("*.gradeline/*"))
-
-
 @pytest.fixture(scope="module")
 def sample(tmp_path_factory):
     """Soils, topsoil, ditches, berms, a bridge, a barrier, crossings and transitions."""
@@ -107,21 +71,14 @@ def climb(tmp_path_factory):
     return Job(run(tmp_path_factory.mktemp("climb"), files))
 
 
-@pytest.fixture(params=["sample", "feet", "climb"])
+@pytest.fixture(scope="module")
+def works(tmp_path_factory):
+    return works_job(tmp_path_factory.mktemp("works"))
+
+
+@pytest.fixture(params=["sample", "feet", "climb", "works"])
 def job(request):
     return request.getfixturevalue(request.param)
-
-
-def on(space, kind, layer):
-    return list(space.query(f'{kind}[layer=="{layer}"]'))
-
-
-def corners(polyline):
-    return np.array(polyline.get_points("xy"))
-
-
-def texts(document):
-    return [text.dxf.text for layout in document.layouts for text in layout.query("TEXT")]
 
 
 def tool(name):
@@ -178,10 +135,10 @@ def test_levels_read_from_the_profile_s_datums_are_those_of_the_result(job):
 
 def test_the_bands_give_the_figures_of_the_stations(job):
     model, stations = job.drawing("profile.dxf").modelspace(), job.stations
-    for layer, column in (("BAND-DESIGN", "design"), ("BAND-GROUND", "ground"), ("BAND-MARKS", "working_mark")):
+    for layer, heading in (("BAND-DESIGN", "design"), ("BAND-GROUND", "ground"), ("BAND-MARKS", "working_mark")):
         x, shown = np.array([(text.dxf.insert.x, float(text.dxf.text)) for text in on(model, "TEXT", layer)]).T
         assert len(x) > 10
-        assert shown == pytest.approx(np.interp(x, stations["station"], stations[column]), abs=6e-4)
+        assert shown == pytest.approx(np.interp(x, stations["station"], stations[heading]), abs=6e-4)
 
 
 def test_the_datum_steps_and_crowded_labels_are_owned_up_to(climb):
@@ -321,6 +278,29 @@ def test_the_landxml_is_valid(job):
     assert schema.validate(etree.parse(job.outputs / "profile.xml")), schema.error_log
 
 
+def test_the_landxml_of_a_dxf_centre_line_is_valid_and_carries_the_plan(tmp_path):
+    road = SAMPLE / "road"
+    outputs = run(tmp_path, {path.name: path.read_bytes() for path in road.iterdir() if path.is_file()})
+    root = etree.parse(outputs / "profile.xml")
+    (drawn,) = ezdxf.readfile(road / "centre-line.dxf").modelspace().query('LWPOLYLINE[layer=="Quarry Road CL"]')
+    pieces, written = list(drawn.virtual_entities()), list(root.find(".//{*}CoordGeom"))
+    assert [etree.QName(one).localname for one in written] == [
+        {"LINE": "Line", "ARC": "Curve"}[piece.dxftype()] for piece in pieces
+    ]
+    for one, piece, (start, end) in zip(written, pieces, pairwise(drawn.get_points("xyb")), strict=True):
+        places = {"Start": start[:2], "End": end[:2]}
+        if piece.dxftype() == "ARC":
+            places["Center"] = piece.dxf.center.vec2
+            assert float(one.get("radius")) == pytest.approx(piece.dxf.radius, abs=1e-3)
+            assert one.get("rot") == ("ccw" if start[2] > 0 else "cw")
+        for tag, (east, north) in places.items():
+            assert [*map(float, one.findtext(f"{{*}}{tag}").split())] == pytest.approx([north, east], abs=1e-3)
+    assert root.find(".//{*}Curve") is not None
+    assert len(root.find(".//{*}ProfAlign")) == len(result(outputs)["pvis"])
+    schema = etree.XMLSchema(file=shared("corpus", "schema", "LandXML-1.2.xsd"))
+    assert schema.validate(root), schema.error_log
+
+
 def test_the_landxml_runs_again_as_an_input(feet, tmp_path):
     folder = feet.outputs.parents[1]
     files = {name: (folder / name).read_bytes() for name in ("survey.xml", "gradeline.toml")}
@@ -331,10 +311,6 @@ def test_the_landxml_runs_again_as_an_input(feet, tmp_path):
 
 
 # The tables.
-
-
-def column(sheet, title, unit=""):
-    return next(cells for heading, cells in sheet.items() if heading.startswith(title) and heading.endswith(unit))
 
 
 def test_the_end_areas_add_up_to_the_volumes(feet):
@@ -365,18 +341,6 @@ def test_totals_agree_in_the_workbook_the_report_and_the_result(job):
         )
         assert [by_hand, summary["Cost"]] == pytest.approx([found["cost"]["total"]] * 2, abs=1e-3)
         assert f"Cost{by_hand:,.0f}" in verdict
-
-
-def test_the_costs_add_up_with_haul_land_and_a_viaduct(tmp_path):
-    more = """[prices]\ncut_to_fill = 6\nborrow = 9\nwaste = 5\nland = 2\n[haul.truck]\nloading = 0.5\nprice = 2
-        [viaduct]\nprice = 900\n[[barrier]]\nstation = 700\n[[zone]]\nfrom = 300\nto = 400\nviaduct = "required"\n"""
-    small_job(tmp_path, SETTINGS + more)
-    job = Job(run(tmp_path, {}))
-    sheets, (total, *parts) = job.sheets, result(job.outputs)["cost"].values()
-    assert min(parts) > 0 and sum(parts) == pytest.approx(total)
-    assert sheets["Cost of earthwork"]["Haul"][-1] > 0 and sheets["Viaducts and tunnels"]["Kind"][0] == "viaduct"
-    assert sheets["Volumes by stretch"]["To (m)"][:-1] == [700, 1000]
-    test_totals_agree_in_the_workbook_the_report_and_the_result(job)
 
 
 def test_the_report_s_tables_are_the_workbook_s(job):
