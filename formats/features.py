@@ -79,7 +79,7 @@ def _pits(design: Design, words: Wording) -> Iterator[Feature]:
     moves = design.ours.settlement.moves if design.ours.settlement else []
     for pit in design.market.pits if design.market else ():
         volume = sum(move.volume for move in moves if move.use.pit == pit)
-        used = f"{'gives' if pit.kind == 'borrow' else 'takes'} {words.volume(volume)}" if volume else "not used"
+        used = f"{words.volume(volume)} of {'fill' if pit.kind == 'borrow' else 'cut'}" if volume else "not used"
         yield Feature("PITS", pit.name, pit.station, pit.station, (f"{pit.kind} pit", used))
 
 

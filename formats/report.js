@@ -125,13 +125,13 @@ function drawGrades(group, up) {
 }
 
 function drawFeatures(group, up) {
-  const taken = [0, 0, 0, 0];
+  const taken = [0, 0, 0, 0], [leaders, names] = [add(group, "g"), add(group, "g")];  // no leader strikes a name
   for (const one of data.features.filter(({ start, end }) => end >= view.start && start <= view.end)) {
     const [start, end] = [one.start, one.end].map((station) => clamp(station, view.start, view.end));
     const x = across((start + end) / 2), y = up(interpolate(stations, design, (start + end) / 2));
     const name = one.name.length > 25 ? `${one.name.slice(0, 24)}…` : one.name, half = 3 * name.length;
     const middle = clamp(x, LEFT + half, RIGHT - half), row = taken.findIndex((right) => right < middle - half);
-    const top = TOP + 11 * Math.max(row, 0), node = add(group, "g", { class: `feature ${one.layer.toLowerCase()}` });
+    const top = TOP + 11 * Math.max(row, 0), style = { class: `feature ${one.layer.toLowerCase()}` }, node = add(leaders, "g", style);
     let d = `M${x},${one.bed === null ? y : up(one.bed)}V${top + 3}` + (one.layer === "PITS" ? `M${x},${y}m-5,-12h10l-2.5,5h-5z` : "");
     if (one.bar) {
       const xs = Array.from({ length: 24 }, (_, k) => start + (end - start) * k / 23);
@@ -144,7 +144,9 @@ function drawFeatures(group, up) {
     add(node, "path", { d });
     add(node, "title", {}, [one.name, ...one.details].join(", "));
     if (row < 0) continue;
-    add(node, "text", { x: middle, y: top }, name);
+    const label = add(names, "g", style);
+    add(label, "text", { x: middle, y: top }, name);
+    label.append(node.lastElementChild.cloneNode(true));
     taken[row] = middle + half + 6;
   }
 }

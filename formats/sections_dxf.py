@@ -104,7 +104,7 @@ def _cell(design: Design, i: int) -> Cell:
     ground, cut = drawn.ground.at(i), drawn.cut.at(i)
     levels = [*cut[:, LEVEL].tolist(), float(design.ours.levels[i])]
     levels += [] if ground_is_far(design, i) else ground[:, LEVEL].tolist()
-    levels += [level for _, heights in cross_section(design, i) for level in heights.tolist()]
+    levels += [level for _, heights in cross_section(design, i, ground_is_far(design, i)) for level in heights.tolist()]
     left, right = (ground[[0, -1], OFFSET] / metres).tolist()
     return Cell(i, left, right, math.floor((min(levels) - 1) / metres), max(levels) / metres, _caption(design, i))
 
@@ -195,7 +195,7 @@ def _section(design: Design, space: Space, i: int, origin: Point, soil_layers: l
 def _work(design: Design, space: Space, i: int, origin: Point) -> None:
     metres = design.alignment.stationing.unit.metres
     if work := work_at(design, i):
-        for offsets, levels in cross_section(design, i):
+        for offsets, levels in cross_section(design, i, ground_is_far(design, i)):
             space.polyline(work.layer, origin[0] + offsets / metres, origin[1] + levels / metres)
 
 

@@ -107,8 +107,8 @@ def ground_is_far(design: Design, i: int) -> bool:
     return work_at(design, i) is not None and abs(mark) > _FAR
 
 
-def cross_section(design: Design, i: int) -> list[tuple[Floats, Floats]]:
-    """Offsets and levels of the outlines of the work at this section; none where there is earthwork."""
+def cross_section(design: Design, i: int, broken: bool = False) -> list[tuple[Floats, Floats]]:
+    """Offsets and levels of the outlines of the work at this section, if there is one. A pier may be `broken` off."""
     work, earthwork = work_at(design, i), design.earthwork
     if work is None:
         return []
@@ -117,7 +117,7 @@ def cross_section(design: Design, i: int) -> list[tuple[Floats, Floats]]:
     if work.kind == "tunnel":
         shapes = [_bore(half, 0), _bore(half, _LINING)]
     else:
-        shapes = [_deck(half)] + [_pier(half, floor - ground, ground_is_far(design, i))] * (floor - ground > _DECK)
+        shapes = [_deck(half)] + [_pier(half, floor - ground, broken)] * (floor - ground > _DECK)
     return [(shape.real, floor + shape.imag) for shape in map(np.array, shapes)]
 
 
