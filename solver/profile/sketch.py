@@ -15,13 +15,12 @@ from gradeline.solver.profile.course import Course
 from gradeline.solver.profile.descent import descend
 from gradeline.solver.profile.grid import dense_nodes
 from gradeline.solver.profile.layout import dense_limits
-from gradeline.solver.profile.limits import CHANGE, GRADE, Limits, comply
+from gradeline.solver.profile.limits import CHANGE, GRADE, Limits, comply, unlimited
 from gradeline.solver.profile.line import Profile
 from gradeline.solver.profile.objective import Objective, reading
 from gradeline.solver.rules import Rules
 
 _WIDTH, _SLOPE = 9.0, 1.5
-_WINDOW, _MARGIN = 120, 25  # nodes
 
 
 class Sketch(NamedTuple):
@@ -35,28 +34,34 @@ def sketch(earthwork: Earthwork, rules: Rules, restart: Profile | None = None) -
     nodes = dense_nodes(stations, course)
     ground = np.interp(nodes, stations, earthwork.zero_line - course.held.lift.level_at(stations))
     limits = dense_limits(Profile(nodes, ground, 0 * nodes), course)
-    start, steps = (restart.tangent_at(nodes), 0) if restart else _by_stretches(limits, ground)
+    levels, steps = plain_line(limits, ground, restart.tangent_at(nodes) if restart else None)
+    return Sketch(Profile(nodes, levels, 0 * nodes), Profile(nodes, _rounded(limits, levels), 0 * nodes), steps)
+
+
+def plain_line(limits: Limits, ground: Floats, restart: Floats | None = None) -> tuple[Floats, int]:
+    """The best levels at the limits' nodes, and the steps taken."""
+    start, steps = _from_coarser(limits, ground) if restart is None else (restart, 0)
     levels, more = _descend(limits, ground, start)
-    return Sketch(Profile(nodes, levels, 0 * nodes), Profile(nodes, _rounded(limits, levels), 0 * nodes), steps + more)
+    return levels, steps + more
 
 
-def _by_stretches(limits: Limits, ground: Floats) -> tuple[Floats, int]:
-    """A start with most of the right limits active, and the steps that it took.
+def _from_coarser(limits: Limits, ground: Floats) -> tuple[Floats, int]:
+    """A start with most of the right limits active, from the answer on every third node.
 
-    Each step costs as much as the line is long, and finds one limit. So a cold start is quadratic in the length,
-    unless short stretches are solved first.
+    Each step costs as much as the line is long and finds one limit, so a start from a level line is quadratic.
     """
-    x, grades, steps = limits.stations, [], 0
-    for first in range(0, len(x) - 1, _WINDOW):
-        a, b = max(first - _MARGIN, 0), min(first + _WINDOW + _MARGIN + 1, len(x))
-        low, high = limits.low[:, a:b].copy(), limits.high[:, a:b].copy()
-        for bounds, free in ((low, -np.inf), (high, np.inf)):
-            bounds[CHANGE, 0] = bounds[CHANGE, -1] = bounds[GRADE, -1] = free
-        levels, more = _descend(Limits(x[a:b], low, high), ground[a:b], np.full(b - a, ground[a:b].mean()))
-        grades.append((np.diff(levels) / np.diff(x[a:b]))[first - a : first - a + _WINDOW])
-        steps += more
-    line = np.append(0, np.cumsum(np.concatenate(grades) * np.diff(x)))
-    return line + np.median(ground - line), steps
+    x = limits.stations
+    if len(x) < 40:
+        return np.full(len(x), ground.mean()), 0
+    kept = np.append(np.arange(0, len(x) - 2, 3), len(x) - 1)
+    coarse, gaps, middles = unlimited(x[kept]), np.diff(x[kept]), (x[kept[:-1]] + x[kept[1:]]) / 2
+    for fine, bounds in ((limits.low, coarse.low), (limits.high, coarse.high)):
+        bounds[GRADE, :-1] = np.add.reduceat(fine[GRADE, :-1] * np.diff(x), kept[:-1]) / gaps
+        bounds[CHANGE, 1:-1] = (fine[CHANGE] / np.gradient(x))[kept[1:-1]] * np.diff(middles)
+    levels, steps = plain_line(coarse, ground[kept])
+    # Grades that run straight from one middle to the next share out each change evenly.
+    line = np.append(0, np.cumsum(np.interp((x[:-1] + x[1:]) / 2, middles, np.diff(levels) / gaps) * np.diff(x)))
+    return line + np.mean(levels - line[kept]), steps
 
 
 def _descend(limits: Limits, ground: Floats, start: Floats) -> tuple[Floats, int]:

@@ -1,6 +1,5 @@
-"""Solves jobs built round a known valid profile. In tests/: python -m bench.tight_jobs [FIRST SEED] [COUNT]"""
+"""Solves jobs built round a known valid profile."""
 
-import sys
 import time
 
 import numpy as np
@@ -11,7 +10,8 @@ from gradeline.solver.profile.conflicts import Conflict, NotFound
 from gradeline.solver.profile.optimise import optimise
 
 
-def main(first=0, count=500):
+def tight_jobs(count=500, first=0):
+    """Goal: every one solves, passes the audit, and costs at most 0.2% more than the known profile."""
     ratios, seconds, faults = [], [], 0
     for seed in range(first, first + count):
         earthwork, rules, market, known = job(seed)
@@ -26,11 +26,5 @@ def main(first=0, count=500):
         if fault:
             faults += 1
             print(f"seed {seed}: {fault} ({seconds[-1]:.1f} s)", flush=True)
-    print(f"{count - faults} of {count} solve, pass the audit and cost at most 0.2% more than the known profile.")
-    print(f"Cost against it: median {np.median(ratios):.3f}, worst {max(ratios):.4f}.")
-    print(f"Seconds: median {np.median(seconds):.2f}, worst {max(seconds):.1f}.")
-    return int(faults > 0)
-
-
-if __name__ == "__main__":
-    sys.exit(main(*map(int, sys.argv[1:])))
+    figures = {"jobs": count, "faults": faults, "median_ratio": np.median(ratios), "worst_ratio": max(ratios)}
+    return figures | {"median_seconds": np.median(seconds), "worst_seconds": max(seconds)}

@@ -220,3 +220,12 @@ def test_every_key_is_documented():
         key for table in (*LISTS.values(), *NAMED.values()) for key in table
     }
     assert [key for key in sorted(keys) if not re.search(rf"`(\w+\.)?{key}`", docs)] == []
+
+
+def test_the_worked_example_in_the_docs(tmp_path, gradeline):
+    page = (Path(__file__).parents[2] / "docs/method.md").read_text(encoding="utf-8")
+    ground = "station,ground\n" + "".join(f"{s},{z}\n" for s, z in re.findall(r"(?m)^\| (\d+) \| (\d+) \|", page))
+    write(tmp_path, {"ground.csv": ground, "gradeline.toml": re.search(r"(?s)```toml\n(.*?)```", page)[1]})
+    assert gradeline("run", tmp_path)[0] == 0
+    total = int(re.search(r"\| total \|.* ([\d,]+) \|", page)[1].replace(",", ""))
+    assert result(tmp_path / "ground.csv.gradeline/ground")["cost"]["total"] == pytest.approx(total)

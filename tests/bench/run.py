@@ -1,0 +1,27 @@
+"""Every benchmark, each beside its peers: python tests/bench/run.py [NAME ...]"""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+from bench import optimiser, saves
+from bench.tight_jobs import tight_jobs
+
+
+def readers():
+    """Each reader runs in a process of its own, for its peak memory."""
+    return subprocess.check_output([sys.executable, Path(__file__).with_name("readers.py")], text=True).splitlines()
+
+
+USUAL = optimiser.MEASURES | saves.MEASURES | {"readers": readers}
+MEASURES = USUAL | {"tight_jobs": tight_jobs}  # That one is long, so it runs only by name.
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - MEASURES.keys():
+        sys.exit(f"There is no benchmark {min(unknown)}. There are: {', '.join(MEASURES)}.")
+    for name in sys.argv[1:] or USUAL:
+        figures = json.loads(json.dumps(MEASURES[name]()), parse_float=lambda text: float(f"{float(text):.7g}"))
+        print(name, json.dumps(figures), flush=True)
