@@ -96,6 +96,7 @@ def _warnings(
     for source in dict.fromkeys([work.source, *laid.sources]):
         yield from (f"{plain(source.path.name)}: {warning}" for warning in source.contents.warnings)
     yield from (*work.alignment.warnings, *laid.warnings, *doubts.earthwork_doubts(laid.earthwork, ours, words))
+    yield from doubts.end_face_doubts(laid.earthwork, ours, words)
     if theirs:
         yield from doubts.earthwork_doubts(laid.earthwork, theirs, words, "The input profile's")
 

@@ -16,7 +16,7 @@ from gradeline.solver.rules import Major, Range, Rules, Span
 Spans = tuple[Span, ...]
 
 
-def mode_costs(goal: Goal, rules: Rules, band: Band, prices: Floats, leeway: float = 0.0) -> Floats:
+def mode_costs(goal: Goal, rules: Rules, band: Band, prices: Floats, leeway: float, strictness: float = 1.0) -> Floats:
     """Each section's cost at the band's levels as earthwork, then as each major: (modes, n, levels).
 
     `goal` and `band` have no spans. A level more than `leeway` outside a mode's own limits is charged for, and a mode
@@ -24,7 +24,7 @@ def mode_costs(goal: Goal, rules: Rules, band: Band, prices: Floats, leeway: flo
     """
     earthwork, levels = goal.earthwork, band.levels
     stations, lift = earthwork.stations, np.broadcast_to(earthwork.lift, len(earthwork.stations))
-    charge = 3000 * goal.market.usual_price * np.diff(earthwork.edges)[:, None]
+    charge = 3000 * strictness * goal.market.usual_price * np.diff(earthwork.edges)[:, None]
     low, high = np.full((2, len(stations)), np.inf) * [[-1], [1]]
     for limit in (one for one in rules.limits if one.key.endswith(("_fill", "_cut"))):
         places, least, most = level_bounds(limit, rules) or (stations[:0],) * 3
@@ -64,7 +64,7 @@ def terms(rules: Rules) -> Floats:
 def place(goal: Goal, rules: Rules, levels: Floats, prices: Floats, leeway: float = 0.0) -> Spans:
     """The cheapest spans for these levels at the sections."""
     edges = goal.earthwork.edges
-    costs = mode_costs(goal, rules, Band.round(goal.earthwork, levels, 1.0, 0), prices, leeway)[:, :, 0]
+    costs = mode_costs(goal, rules, Band.round(goal.earthwork, levels, 1.0, 0), prices, leeway + 1e-6, 1e5)[:, :, 0]
     runs = _runs(np.ascontiguousarray(np.minimum(costs, 1e13)), edges, terms(rules))
     return tuple(
         Span(rules.majors[mode - 1], float(edges[a]), float(edges[b])) for a, b, mode in runs[::-1].tolist() if mode

@@ -109,7 +109,9 @@ class SpanSearch:
         while leader != last and len(tried) < 40 * (len(leader) + 2):
             last, levels = leader, trial(leader).line.profile.level_at(stations)
             leader = min(
-                leader, *(place(self._bare, self.rules, levels, line.prices, give) for give in (0, 0.5, 2)), key=priced
+                leader,
+                *(place(self._bare, self.rules, levels, line.prices, give) for give in (0, 0.5, 2, -0.2)),
+                key=priced,
             )
             # A long dense line is slow to fit, so its ends are left until it has elements.
             for k in reversed(range(len(leader) * (len(line.profile.stations) < 400))):

@@ -229,3 +229,14 @@ def test_the_worked_example_in_the_docs(tmp_path, gradeline):
     assert gradeline("run", tmp_path)[0] == 0
     total = int(re.search(r"\| total \|.* ([\d,]+) \|", page)[1].replace(",", ""))
     assert result(tmp_path / "ground.csv.gradeline/ground")["cost"]["total"] == pytest.approx(total)
+
+
+def test_a_viaduct_is_placed_where_it_pays_and_its_square_ends_are_owned_up_to(run):
+    valley = landxml(surface(lambda x, y: 100 - 30 * np.exp(-(((x - 500) / 120) ** 2))))
+    settings = 'ends = "ground"\n' + PRICES + "[viaduct]\nprice = {}\nabutment = 20000\nmin_height = 4\n"
+    cheap, dear = (run(settings.format(price), survey_xml=valley) for price in (2500, 1e6))
+    assert [(span["kind"], span["start"] < 450, span["end"] > 550) for span in cheap["spans"]] == [
+        ("viaduct", True, True)
+    ]
+    assert (dear["spans"], cheap["cost"]["total"] < dear["cost"]["total"]) == ([], True)
+    assert any("stops square" in warning for warning in cheap["warnings"])
