@@ -56,12 +56,12 @@ def earthwork_doubts(earthwork: Earthwork, appraisal: Appraisal, words: Wording,
 def end_face_doubts(earthwork: Earthwork, appraisal: Appraisal, words: Wording) -> Iterator[str]:
     """Earthwork stops square at a structure. A sloping end would hold about half its area times its slope's run."""
     found = appraisal.quantities
-    absent = ~found.extent.any(axis=1)
+    absent = found.extent[:, 0] == 0
     ends = ~absent & (np.append(absent[1:], False) | np.append(False, absent[:-1]))
     runs = (found.extent.sum(axis=1) - np.array([section.width for section in earthwork.sections])[earthwork.which]) / 2
     left_out = float((found.areas.sum(axis=1) * runs)[ends].sum()) / 2
     if left_out > 0.01 * (found.cut + found.fill):
         yield (
             "Earthwork stops square at bridges, viaducts and tunnels. Sloping ends would add roughly "
-            f"{words.volume(float(f'{left_out:.2g}'))}, which is not in the quantities: allow for it in the price of each end."
+            f"{words.volume(float(f'{left_out:.2g}'))}, which is not in the quantities. Allow for it in their prices."
         )
