@@ -18,20 +18,19 @@ from gradeline.solver.profile.layout import spaced, with_curves
 from gradeline.solver.profile.slide import slide
 
 _PATIENCE = 6  # arrangements tried without gain, for each PVI among tight controls
-_MOST = 400  # arrangements in all; three times as many while rules are still broken
+_MOST = 400  # arrangements in all; both are trebled while rules are broken, and after large gains
 
 
 def explore(goal: Goal, line: Priced, movable: Callable[[Floats], Flags]) -> Priced:
     """Costs are the band's."""
     rng = np.random.default_rng(0)  # The same job must give the same answer.
-    tight, idle = _tight_places(line.task, line.fit), 0
+    tight, idle, first = _tight_places(line.task, line.fit), 0, line
     for trial in count():
         x, valid = line.profile.stations, line.fit.valid
         near = np.flatnonzero(_near(x, tight, _span(line.task, line.fit)))
-        patience, size = (
-            1 if valid else 3,
-            max(len(x) / 15, goal.market.shape[0] / 10, 1) ** 2,
-        )  # A long line is slow to try, and gains less.
+        # Where much has been gained already, more may be hidden. A long line is slow to try, and gains less.
+        patience = 3 if not valid or line.merit < 0.8 * first.merit else 1
+        size = max(len(x) / 15, goal.market.shape[0] / 10, 1) ** 2
         if idle >= patience * _PATIENCE * len(near) or trial * size >= patience * _MOST:
             break
         idle += 1
@@ -90,4 +89,8 @@ def _arrangements(x: Floats, pvi: int, least: float, rng: np.random.Generator) -
         spare = x[last] - x[first] - least * elements
         if elements >= 1 and spare >= 0 and (elements, last - first) != (1, 1):
             lengths = least + spare * rng.dirichlet(np.full(elements, 1.0 if least else 4.0))
+            if elements == last - first + 1 and rng.random() < 0.5:
+                # One more, with the others pushed aside no further than they must be.
+                spares = np.diff(np.sort(np.append(x[first : last + 1], rng.uniform(x[first], x[last])))) - least
+                lengths = least + spare * (spares.clip(0) + 1e-3) / (spares.clip(0) + 1e-3).sum()
             yield np.concatenate((x[: first + 1], x[first] + np.cumsum(lengths)[:-1], x[last:]))
