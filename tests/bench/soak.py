@@ -156,7 +156,7 @@ def saves(count=1000, kills=50, seed=1):
         found = {
             "saves": made(),
             **{name: n for name, n in counts.items() if not name.startswith("saves")},
-            "jobs run": log.count("reused "),
+            "jobs run": log.count("  reused "),
             "torn or wrong": len(wrong),
             "faults of our own": log.count("itself failed"),
             "stray files": len(strays),
