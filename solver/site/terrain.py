@@ -9,6 +9,7 @@ from gradeline.solver.compiled import Floats, Ints, kernel
 from gradeline.solver.site.plan import Points
 
 _LEAF = 8  # triangles in a leaf of the index
+_ROOM = 2_000_000  # pieces to make room for before they have been counted
 TOUCH = 1e-6  # metres; a point this near the edge of a survey is on it
 
 
@@ -87,9 +88,10 @@ def _slices(
     points: Floats, faces: Ints, boxes: Floats, origins: Points, directions: Points, reach: float
 ) -> tuple[Ints, Floats]:
     leaves = len(boxes) // 2
-    lines, pieces = np.empty(0, np.int64), np.empty((0, 4))
+    count = min(len(origins) * (8 if reach <= TOUCH else 64), _ROOM)
     stack = np.empty(128, np.int64)
-    for counting in (True, False):
+    while True:  # a second time only if the pieces outnumber that guess
+        lines, pieces = np.empty(count, np.int64), np.empty((count, 4))
         count = 0
         for line in range(len(origins)):
             origin, direction = origins[line], directions[line]
@@ -106,14 +108,13 @@ def _slices(
                 for face in range((node - leaves) * _LEAF, min((node - leaves + 1) * _LEAF, len(faces))):
                     piece = _cross(points, faces, face, origin, direction)
                     if piece[0] <= reach and piece[2] >= -reach:
-                        if not counting:
+                        if count < len(lines):
                             lines[count] = line
                             for column in range(4):
                                 pieces[count, column] = piece[column]
                         count += 1
-        if counting:
-            lines, pieces = np.empty(count, np.int64), np.empty((count, 4))
-    return lines, pieces
+        if count <= len(lines):
+            return lines[:count], pieces[:count]
 
 
 @kernel
