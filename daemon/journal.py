@@ -39,7 +39,7 @@ class Journal:
 
     def ended(self, row: Row, work: str) -> None:
         head = f"{row.state}: {row.title} ({row.seconds:.1f} s)"
-        self.say(head, STYLES[row.state], f"{head} {work.partition(';')[0]}")
+        self.say(head, STYLES[row.state], f"{row.state}: {row.name} ({row.seconds:.1f} s) {work.partition(';')[0]}")
         if row.fault:
             self._detail(str(row.fault))
         elif row.figures:

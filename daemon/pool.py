@@ -51,7 +51,8 @@ class Pool:
         self._queued = (self._queued or now) if left > 0 and self.tasks else None
         loading = len(self.workers) - len(self.tasks)
         worth_it = self._queued and (left >= _QUEUE[0] or now - self._queued > _QUEUE[1])
-        if worth_it and left > loading and len(self.workers) < self.size:
+        compiling = any(worker.compiling and worker.task for worker in self.workers)  # Another would compile the same.
+        if worth_it and not compiling and left > loading and len(self.workers) < self.size:
             self._add()
         return tasks[: len(free)]
 

@@ -9,12 +9,11 @@ from gradeline.daemon.homes import state_home
 from gradeline.daemon.publish import hashes_of, replace_files
 from gradeline.daemon.records import Record, read_record, records_folder, write_record
 from gradeline.daemon.runner import Runner
-from gradeline.daemon.scanning import OUTPUTS
+from gradeline.daemon.scanning import OUTPUTS, OVERVIEW
 from gradeline.daemon.writing import WriteProblem, alone_in, leftovers, remove, write_whole
 from gradeline.formats.overview import Listed
 from gradeline.formats.pages import write_overview
 
-OVERVIEW = "gradeline-overview.html"
 _OFTEN = 0.2  # seconds between boards
 _WHILE_BUSY = 10.0  # seconds between overviews
 _RETRY = 15.0

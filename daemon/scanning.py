@@ -12,6 +12,7 @@ from gradeline.formats.endings import ENDINGS
 
 SETTINGS = "gradeline.toml"
 OUTPUTS = ".gradeline"  # the ending of an output folder; alone, the folder of our records
+OVERVIEW = "gradeline-overview.html"
 
 _SYSTEM_FOLDERS = {"$recycle.bin", "system volume information", "#recycle", "#snapshot", "@eadir", "__macosx"}
 _CONFLICT_COPY = re.compile(

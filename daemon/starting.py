@@ -5,6 +5,7 @@ from importlib import resources
 from importlib.resources.abc import Traversable
 from pathlib import Path
 
+from gradeline.daemon.scanning import OUTPUTS, OVERVIEW
 from gradeline.formats.problem import Problem
 
 
@@ -37,7 +38,9 @@ def init(root: Path, sample: bool) -> int:
 def _files(folder: Traversable, prefix: str = "") -> Iterator[tuple[str, bytes]]:
     """Without the outputs that a run in a checkout leaves there."""
     for item in folder.iterdir():
+        if item.name.endswith((OUTPUTS, OVERVIEW, "__pycache__")):
+            continue
         if item.is_file():
             yield prefix + item.name, item.read_bytes()
-        elif not item.name.endswith((".gradeline", "__pycache__")):
+        else:
             yield from _files(item, f"{prefix}{item.name}/")

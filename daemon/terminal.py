@@ -44,7 +44,7 @@ def view(board: Board, heading: str, console: Console, fit: bool) -> RenderableT
             room -= height(part) + 1
     shown = rows if len(rows) <= room else rows[: max(room - 1, 1)]
     more = [Text(f"and {len(rows) - len(shown)} more: gradeline status lists all.", "dim")] * (len(shown) < len(rows))
-    table: list[RenderableType] = [Text(), _table(shown, console)] if rows else []
+    table: list[RenderableType] = [Text(), _table(shown, console, fit)] if rows else []
     return Group(*top, *table, *more, *below)
 
 
@@ -65,10 +65,12 @@ def _counts(board: Board) -> str:
     return " ".join(filter(None, (states and f"{states}.", unread))) or NO_JOBS
 
 
-def _table(rows: list[Row], console: Console) -> Table:
-    names = Counter(row.name for row in rows)
-    cells = [(row.title if names[row.name] > 1 else row.name, _state(row), *_figures(row)) for row in rows]
-    headings = ("Job", "State", "Cost", "Change", "Cut", "Fill", "Age")
+def _table(rows: list[Row], console: Console, fit: bool) -> Table:
+    """To `fit`, each job has one line."""
+    names, symbols = Counter(row.name for row in rows), {row.figures.symbol for row in rows if row.figures}
+    unit = f" {symbols.pop()}³" if len(symbols) == 1 else ""
+    cells = [(row.title if names[row.name] > 1 else row.name, _state(row), *_figures(row, unit)) for row in rows]
+    headings = ("Job", "State", "Cost", "Change", f"Cut{unit}", f"Fill{unit}", "Age")
     widths = [max(map(cell_len, column)) for column in zip(headings, *cells, strict=True)]
     # A figure that is cut short would be a wrong figure, so whole columns go before any is narrowed.
     kept = list(range(len(headings)))
@@ -78,9 +80,13 @@ def _table(rows: list[Row], console: Console) -> Table:
     widths[0] = max(min(widths[0] + 2, console.width - sum(widths[k] + 2 for k in kept[1:])), 3)
     table = Table(box=None, pad_edge=False, padding=(0, 1))
     for k in kept:
-        table.add_column(headings[k], width=widths[k], justify="left" if k < 2 else "right", no_wrap=True)
+        table.add_column(headings[k], width=widths[k], justify="left" if k < 2 else "right", overflow="fold")
     for row, (name, *rest) in zip(rows, cells, strict=True):
-        texts = [Text(_shortened(name, widths[0])), Text(rest[0], STYLES[row.state]), *map(Text, rest[1:])]
+        texts = [
+            Text(_shortened(name, widths[0]) if fit else name),
+            Text(rest[0], STYLES[row.state]),
+            *map(Text, rest[1:]),
+        ]
         table.add_row(*(texts[k] for k in kept), style="dim" if row.state == "waiting" else None)
     return table
 
@@ -102,14 +108,15 @@ def _warned(row: Row) -> bool:
     return bool(row.state == "ok" and row.figures and row.figures.warnings)
 
 
-def _figures(row: Row) -> tuple[str, ...]:
-    """Only for a job that is up to date."""
+def _figures(row: Row, unit: str) -> tuple[str, ...]:
+    """Only for a job that is up to date. `unit` is that of the headings, if they have one."""
     found, seconds = row.figures, max(time.time() - row.time, 0)
     age = next((f"{seconds // size:.0f} {name}" for size, name in _AGES if seconds >= size), "0 s") * bool(row.time)
     if found is None or row.state != "ok":
         return "", "", "", "", age
     cost = "" if found.cost is None else f"{found.cost:,.0f}"
-    return cost, found.change(row.change), found.volume(found.cut), found.volume(found.fill), age
+    cut, fill = (found.volume(volume).removesuffix(unit) for volume in (found.cut, found.fill))
+    return cost, found.change(row.change), cut, fill, age
 
 
 def _problems(board: Board, rows: list[Row]) -> list[Text]:

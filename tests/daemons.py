@@ -72,7 +72,7 @@ def settle(runner):
     runner.journal.events.clear()
     runner.scanner.ask()
     step_until(runner, lambda: not runner.scanner._asked and runner.idle)
-    return [text.removeprefix("ok: ").partition(" in ")[0] for _, text in runner.journal.events if text[:3] == "ok:"]
+    return [text.removeprefix("ok: ").partition(" (")[0] for _, text in runner.journal.events if text[:3] == "ok:"]
 
 
 def outputs_in(root):

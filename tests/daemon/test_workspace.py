@@ -173,7 +173,9 @@ def test_the_view_fits_two_hundred_jobs_with_no_colour(width, height):
         part in text for part in ("1 failed, 1 running, 198 ok", str(fault), "profile 2/4", "1,234,567", "[red]")
     )
     assert "199" in lines[6]
-    assert height < 24 or all(part in text for part in ("-4,321", "200,000 m³", "within 1.2% of the best possible"))
+    assert height < 24 or all(
+        part in text for part in ("-4,321", "Cut m³", "200,000", "within 1.2% of the best possible")
+    )
 
 
 def test_a_history_of_the_first_format_is_still_read(tmp_path, gradeline):
