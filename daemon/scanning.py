@@ -5,6 +5,7 @@ import re
 import stat
 from collections.abc import Collection
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -46,9 +47,9 @@ def look_at(root: Path) -> Look:
     while folders:
         folder = folders.pop()
         names, below = _listing(folder)
-        paths += [folder / name for name in sorted(_inputs(names))]
+        paths += [_child(folder, name) for name in sorted(_inputs(names))]
         outputs += [folder / name for name in below if name.endswith(OUTPUTS) and name != OUTPUTS]
-        folders += [folder / name for name in sorted(below, reverse=True) if is_searched(name)]
+        folders += [_child(folder, name) for name in sorted(below, reverse=True) if is_searched(name)]
     return Look({path: stamp for path in paths if (stamp := stamp_of(path))}, outputs)
 
 
@@ -94,6 +95,12 @@ def settings_above(path: Path) -> list[Path]:
 
 def output_folder(path: Path) -> Path:
     return path.with_name(path.name + OUTPUTS)
+
+
+@lru_cache(100_000)
+def _child(folder: Path, name: str) -> Path:
+    """Making, hashing and comparing new paths would cost more than the rest of a scan."""
+    return folder / name
 
 
 def _inputs(names: Collection[str]) -> list[str]:

@@ -14,7 +14,7 @@ from watchdog.observers.api import BaseObserver
 from gradeline.daemon.scanning import Look, is_input, is_searched, look_at
 
 RESCAN = 3.0  # seconds at the least; network shares raise no event for other hosts' writes
-_IDLE_SHARE = 0.004  # of a core, for the timer's scans
+_IDLE_SHARE = 0.003  # of a core, for the timer's scans
 _SHARE_LOAD = 0.1  # of the time, for scans of a slow share
 _SOONEST = 0.03  # seconds; a stream of events must not become a stream of scans
 
