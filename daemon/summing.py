@@ -6,6 +6,7 @@ import numpy as np
 
 from gradeline.formats.design import Design
 from gradeline.formats.figures import Basis, Figures
+from gradeline.formats.proof import proof_of
 from gradeline.formats.wording import Wording
 
 _SAMPLES = 72  # along the line, for the sketch
@@ -17,11 +18,10 @@ def figures_of(design: Design, result_json: bytes, price_per_length: float) -> F
     at = np.linspace(alignment.start, alignment.end, _SAMPLES)
     ground, profile = np.interp(at, earthwork.stations, earthwork.ground.centre), design.ours.profile.level_at(at)
     return Figures(
-        objective=result["objective"],
         cost=result["cost"]["total"] if design.market else None,
         cut=result["volume"]["cut"],
         fill=result["volume"]["fill"],
-        lower_bound=result["lower_bound"],
+        gap=proof_of(design).claim,
         length=float(alignment.end - alignment.start),
         symbol=alignment.stationing.unit.symbol,
         summary=_summary(design),

@@ -7,11 +7,10 @@ from gradeline.formats.units import METRE, UNITS, Unit
 
 
 class Figures(NamedTuple):
-    objective: str
     cost: float | None  # None where there are no prices
     cut: float
     fill: float
-    lower_bound: float | None
+    gap: str  # how near the best possible it is proved to be, as the report says it; empty if nothing is proved
     length: float
     symbol: str  # of the alignment's unit
     summary: str
@@ -23,15 +22,6 @@ class Figures(NamedTuple):
     @property
     def unit(self) -> Unit:
         return UNITS.get(self.symbol, METRE)
-
-    @property
-    def gap(self) -> str:
-        """How near the best possible this is proved to be; empty where nothing is proved."""
-        value = self.cost if self.objective == "cost" and self.cost is not None else self.cut + self.fill
-        if self.lower_bound is None or (self.lower_bound <= 0 and value > 0):
-            return ""
-        share = max(value / self.lower_bound - 1, 0) if value > 0 else 0
-        return f"within {-(-round(share * 1000, 6) // 1) / 10 + 0.0:.1f}% of the best possible"  # never rounded down
 
     def since(self, old: "Figures") -> float | None:
         """The change in cost, or with no prices in cut plus fill. None if only one of the two has prices."""

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from daemons import numerical_imports
+from gradeline.daemon import pipeline
 from gradeline.daemon.names import folder_names
-from gradeline.solver import solve
 from support import SAMPLE, SETTINGS, landxml, levels_of, result, small_job, straight, table, write
 
 OUTPUTS = {"profile.dxf", "profile.xml", "report.html", "stations.csv", "result.json"}
@@ -69,13 +69,13 @@ def test_the_problem_of_a_file_never_read_goes_when_it_is_mended(tmp_path, grade
 
 
 def test_a_profile_that_fails_the_audit_is_never_published(tmp_path, gradeline, monkeypatch):
-    outputs, optimise = small_job(tmp_path), solve.optimise
+    outputs, solve = small_job(tmp_path), pipeline.solve
 
-    def tilted(*args, **kwargs):
-        found = optimise(*args, **kwargs)
-        return replace(found, levels=found.levels + 0.02 * found.stations)
+    def tilted(*args):
+        line = (found := solve(*args)).profile
+        return replace(found, profile=replace(line, levels=line.levels + 0.02 * line.stations))
 
-    monkeypatch.setattr(solve, "optimise", tilted)
+    monkeypatch.setattr(pipeline, "solve", tilted)
     status, printed = gradeline("run", tmp_path)
     assert (status, "failed its audit" in printed) == (1, True)
     assert [path.name for path in outputs.iterdir()] == ["PROBLEM.txt"]
