@@ -13,7 +13,7 @@ from gradeline.daemon.service.control import daemon_command
 
 _SYSTEMD = """\
 [Unit]
-Description=Gradeline {name}
+Description={name}
 StartLimitIntervalSec=0
 
 [Service]
