@@ -91,19 +91,19 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _dispatch(arguments: argparse.Namespace, path: Path) -> int:
     if arguments.command == "init":
-        from gradeline.daemon.starting import init
+        from gradeline.daemon.commands.starting import init
 
         return init(path, arguments.sample)
     if arguments.command == "presets":
-        from gradeline.daemon.library import show
+        from gradeline.daemon.settings.library import show
 
         return show(arguments.name)
     if arguments.command == "inspect":
-        from gradeline.daemon.inspecting import inspect
+        from gradeline.daemon.commands.inspecting import inspect
 
         return inspect(path, arguments.json)
     if arguments.command == "status":
-        from gradeline.daemon.status import status
+        from gradeline.daemon.commands.status import status
 
         return status(path, arguments.follow, arguments.json)
     if arguments.command in ("start", "stop"):
@@ -115,14 +115,14 @@ def _dispatch(arguments: argparse.Namespace, path: Path) -> int:
 
         return autostart(path, arguments.system, arguments.workers)
     if arguments.command == "history":
-        from gradeline.daemon.recovering import history
+        from gradeline.daemon.commands.recovering import history
 
         return history(path, arguments.job, arguments.json)
     if arguments.command == "recover":
-        from gradeline.daemon.recovering import recover
+        from gradeline.daemon.commands.recovering import recover
 
         return recover(path, arguments.job, arguments.number)
-    from gradeline.daemon.running import run, watch
+    from gradeline.daemon.commands.running import run, watch
 
     return (
         run(path, arguments.workers) if arguments.command == "run" else watch(path, arguments.workers, arguments.quiet)

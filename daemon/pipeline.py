@@ -1,10 +1,10 @@
 """One job, from what was read to what will be written."""
 
-from gradeline.daemon import no_profile
-from gradeline.daemon.assemble import assemble, brief_of
-from gradeline.daemon.brief_earthwork import lay_earthwork, step_of
+from gradeline.daemon.brief import no_profile
+from gradeline.daemon.brief.assemble import assemble, brief_of
+from gradeline.daemon.brief.earthwork import lay_earthwork, step_of
 from gradeline.daemon.cache.stages import announce, last_hint, leave_hint, recalled
-from gradeline.daemon.jobs import Work
+from gradeline.daemon.jobs.finding import Work
 from gradeline.formats.design import Design
 from gradeline.solver.profile.conflicts import Conflict, NotFound
 from gradeline.solver.solve import Brief, Solution, solve
@@ -12,7 +12,7 @@ from gradeline.solver.solve import Brief, Solution, solve
 
 def design(work: Work) -> Design:
     """Pair, cut sections, optimise, audit. Raises a Problem in place of any profile that may not be published."""
-    step = step_of(work.settings)
+    step = step_of(work.settings, work.alignment.stationing.unit)
     laid = lay_earthwork(work, step)
     brief = brief_of(work, laid.earthwork)
     try:

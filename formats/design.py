@@ -7,8 +7,8 @@ from gradeline.formats.model import Alignment
 from gradeline.solver.appraisal import Appraisal
 from gradeline.solver.earthwork.market import Market
 from gradeline.solver.earthwork.sections import Earthwork
-from gradeline.solver.profile.bound import Bound
-from gradeline.solver.profile.savings import Saving
+from gradeline.solver.proof.bound import Bound
+from gradeline.solver.proof.savings import Saving
 from gradeline.solver.rules import Rules
 
 

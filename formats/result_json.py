@@ -4,8 +4,8 @@ import json
 from typing import Any
 
 from gradeline.formats.design import Design
-from gradeline.formats.proof import proof_of
-from gradeline.formats.rule_costs import Easing, easings
+from gradeline.formats.reports.proof import proof_of
+from gradeline.formats.reports.rule_costs import Easing, easings
 from gradeline.solver.appraisal import Appraisal
 
 FORMAT = 1

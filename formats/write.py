@@ -3,13 +3,13 @@
 from collections.abc import Callable
 
 from gradeline.formats.design import Design
+from gradeline.formats.drawings.plan_dxf import write_plan_dxf
+from gradeline.formats.drawings.profile_dxf import write_profile_dxf
+from gradeline.formats.drawings.sections_dxf import write_sections_dxf
 from gradeline.formats.landxml.write import write_landxml
-from gradeline.formats.plan_dxf import write_plan_dxf
-from gradeline.formats.profile_dxf import write_profile_dxf
-from gradeline.formats.quantities_xlsx import write_workbook
-from gradeline.formats.report import write_report
+from gradeline.formats.reports.quantities_xlsx import write_workbook
+from gradeline.formats.reports.report import write_report
 from gradeline.formats.result_json import write_result
-from gradeline.formats.sections_dxf import write_sections_dxf
 from gradeline.formats.stations_csv import write_stations
 
 # In the order of publishing. result.json is last, so a program that sees a new one finds the others in place.

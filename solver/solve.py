@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 from gradeline.solver.earthwork.market import Market
 from gradeline.solver.earthwork.sections import Earthwork
-from gradeline.solver.profile.bound import Bound, lower_bound
 from gradeline.solver.profile.line import Profile
 from gradeline.solver.profile.optimise import optimise
-from gradeline.solver.profile.savings import Saving, savings
 from gradeline.solver.profile.sketch import sketch
+from gradeline.solver.proof.bound import Bound, lower_bound
+from gradeline.solver.proof.savings import Saving, savings
 from gradeline.solver.rules import Rules, Span
 
 

@@ -1,7 +1,8 @@
 import pytest
 
-from gradeline.daemon import settling, workers
 from gradeline.daemon.cli import main
+from gradeline.daemon.watch import settling
+from gradeline.daemon.work import workers
 
 
 def _own_homes(patch, folder):

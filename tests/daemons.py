@@ -8,11 +8,11 @@ import threading
 import time
 from contextlib import contextmanager
 
-from gradeline.daemon.journal import Journal
-from gradeline.daemon.pool import Pool
-from gradeline.daemon.runner import Runner
-from gradeline.daemon.settling import Patience, Settling
-from gradeline.daemon.watching import Scanner
+from gradeline.daemon.view.journal import Journal
+from gradeline.daemon.watch.settling import Patience, Settling
+from gradeline.daemon.watch.watching import Scanner
+from gradeline.daemon.work.pool import Pool
+from gradeline.daemon.work.runner import Runner
 
 COMMAND = [sys.executable, "-m", "gradeline.daemon"]
 HASTY = Patience(0, 0, 0)

@@ -8,10 +8,10 @@ import openpyxl
 import pytest
 from lxml import etree
 
-from gradeline.daemon.files import Library
-from gradeline.daemon.jobs import find_jobs
-from gradeline.daemon.pairing import site_of
-from gradeline.daemon.scanning import scan
+from gradeline.daemon.jobs.files import Library
+from gradeline.daemon.jobs.finding import find_jobs
+from gradeline.daemon.jobs.pairing import site_of
+from gradeline.daemon.watch.scanning import scan
 from gradeline.formats.model import Options
 from gradeline.formats.problem import Problem
 from gradeline.formats.read import read

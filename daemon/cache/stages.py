@@ -17,7 +17,7 @@ _Value = TypeVar("_Value")
 _Arguments = TypeVarTuple("_Arguments")
 
 _SOURCES = (".py", ".toml", ".j2", ".css", ".js", ".html")
-_LIBRARIES = ("numpy", "scipy", "numba", "piqp", "lxml", "ezdxf", "pythoncdt", "openpyxl", "xlsxwriter", "rasterio")
+_LIBRARIES = ("numpy", "scipy", "numba", "piqp", "lxml", "ezdxf", "pythoncdt", "openpyxl", "rasterio")
 
 
 def _edition() -> str:

@@ -12,8 +12,8 @@ from typing import IO, Any
 import psutil
 
 from gradeline.daemon.homes import HOMES, state_home
-from gradeline.daemon.journal import LOG
 from gradeline.daemon.service.holding import STOP, Holder, holder_of
+from gradeline.daemon.view.journal import LOG
 from gradeline.formats.problem import Problem
 from gradeline.formats.text import plain
 

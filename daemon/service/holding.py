@@ -13,8 +13,8 @@ import psutil
 from filelock import Timeout
 
 from gradeline.daemon.homes import state_home
-from gradeline.daemon.scanning import OUTPUTS
-from gradeline.daemon.writing import WriteProblem, cannot_write, make_folder, shared_lock, write_whole
+from gradeline.daemon.publishing.writing import WriteProblem, cannot_write, make_folder, shared_lock, write_whole
+from gradeline.daemon.watch.scanning import OUTPUTS
 from gradeline.formats.text import plain
 
 FORMAT = 1

@@ -12,8 +12,8 @@ import numpy as np
 from gradeline.formats.dxf.entities import followers, take_apart
 from gradeline.formats.dxf.shapes import Shapes, object_axes
 from gradeline.formats.dxf.tags import Record, Tags, damaged
-from gradeline.formats.headings import heading
 from gradeline.formats.limits import BLOCK_COPIES, BLOCK_NESTING, BLOCK_POINTS
+from gradeline.formats.tables.headings import heading
 from gradeline.formats.vocabulary import is_not_ground
 from gradeline.solver.compiled import Floats, Ints
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from gradeline.formats.cells import SAMPLE, Row, decimal_mark, is_number, to_number
-from gradeline.formats.headings import Heading, heading, is_units_row
 from gradeline.formats.problem import Problem
 from gradeline.formats.stations import plus_station
+from gradeline.formats.tables.cells import SAMPLE, Row, decimal_mark, is_number, to_number
+from gradeline.formats.tables.headings import Heading, heading, is_units_row
 
 NAME_THEM = 'Head the columns "station" and "elevation", with "offset" for sections; or "easting", "northing", "level".'
 LETTERS = {"N": "north", "E": "east", "X": "east", "Y": "north", "Z": "level", "D": "code", "S": "station"}

@@ -4,8 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from gradeline.formats.boreholes import boreholes_in, names_soils, read_boreholes
-from gradeline.formats.cells import Row, split_rows
 from gradeline.formats.grids import is_ascii_grid, read_ascii_grid
 from gradeline.formats.ground_tables import of_levels, of_sections
 from gradeline.formats.limits import TABLE_BYTES
@@ -13,6 +11,8 @@ from gradeline.formats.model import Contents, GroundTable, Options, Survey
 from gradeline.formats.problem import Problem
 from gradeline.formats.stations import Stationing
 from gradeline.formats.surveys import NoSurface, by_code, of_points
+from gradeline.formats.tables.boreholes import boreholes_in, names_soils, read_boreholes
+from gradeline.formats.tables.cells import Row, split_rows
 from gradeline.formats.tables.layout import NAME_THEM, NotOurs, layouts_of
 from gradeline.formats.tables.values import Table, table_of
 from gradeline.formats.text import decode, narrowed

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gradeline.formats.cells import SAMPLE, Row, column_of, decimal_mark, number_in
-from gradeline.formats.headings import heading
 from gradeline.formats.model import Contents
 from gradeline.formats.problem import Problem
 from gradeline.formats.stations import plus_station
+from gradeline.formats.tables.cells import SAMPLE, Row, column_of, decimal_mark, number_in
+from gradeline.formats.tables.headings import heading
 from gradeline.formats.tables.layout import Layout
 from gradeline.formats.text import plain
 from gradeline.formats.units import Unit, shown_in, which_foot

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from gradeline.formats.cells import Row, tidied
 from gradeline.formats.limits import TABLE_BYTES, TABLE_ROWS
 from gradeline.formats.model import Contents, Options
 from gradeline.formats.problem import Problem
+from gradeline.formats.tables.cells import Row, tidied
 from gradeline.formats.tables.read import read_rows
 from gradeline.formats.text import narrowed, plain
 from gradeline.formats.units import Unit

@@ -18,18 +18,18 @@ from gradeline.solver.profile.layout import spaced, with_curves
 from gradeline.solver.profile.slide import slide
 
 _PATIENCE = 6  # arrangements tried without gain, for each PVI among tight controls
-_MOST = 400  # arrangements in all; both are trebled while rules are broken, and after large gains
+_MOST = 400  # arrangements in all; both are four times as many for a line that is poor or breaks a rule
 
 
-def explore(goal: Goal, line: Priced, movable: Callable[[Floats], Flags]) -> Priced:
-    """Costs are the band's."""
+def explore(goal: Goal, line: Priced, movable: Callable[[Floats], Flags], hope: float) -> Priced:
+    """Costs are the band's. `hope` is the dense line's cost."""
     rng = np.random.default_rng(0)  # The same job must give the same answer.
-    tight, idle, first = _tight_places(line.task, line.fit), 0, line
+    tight, idle = _tight_places(line.task, line.fit), 0
     for trial in count():
         x, valid = line.profile.stations, line.fit.valid
         near = np.flatnonzero(_near(x, tight, _span(line.task, line.fit)))
-        # Where much has been gained already, more may be hidden. A long line is slow to try, and gains less.
-        patience = 3 if not valid or line.merit < 0.8 * first.merit else 1
+        # A line far dearer than the dense one may be hiding a better. A long line is slow to try, and gains less.
+        patience = 4 if not valid or line.cost > 1.1 * hope else 1
         size = max(len(x) / 15, goal.market.shape[0] / 10, 1) ** 2
         if idle >= patience * _PATIENCE * len(near) or trial * size >= patience * _MOST:
             break
@@ -85,7 +85,7 @@ def _arrangements(x: Floats, pvi: int, least: float, rng: np.random.Generator) -
         width = int(rng.choice([1, 2, 2, 3, 3, 4, 5, 7]))
         first = int(np.clip(pvi - rng.integers(width + 1), 0, max(len(x) - 1 - width, 0)))
         last = min(first + width, len(x) - 1)
-        elements = last - first + int(rng.choice([-2, -1, -1, 0, 1, 1]))
+        elements = last - first + int(rng.choice([-2, -1, -1, 0, 1, 1, 1, 2]))
         spare = x[last] - x[first] - least * elements
         if elements >= 1 and spare >= 0 and (elements, last - first) != (1, 1):
             lengths = least + spare * rng.dirichlet(np.full(elements, 1.0 if least else 4.0))

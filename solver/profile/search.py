@@ -47,7 +47,7 @@ class Search:
         line = self.polish(self.elements(dense, candidate_grids(self.stations, self.course)))
         if seed is not None:
             line = self._better_of(line, seed)
-        line = self.explored(line)
+        line = self.explored(line, dense)
         return line if line.fit.valid else self._rescue(dense, line)
 
     def elements(self, dense: Priced, grids: list[Floats]) -> Priced:
@@ -87,9 +87,9 @@ class Search:
                 break
         return found if found.rank <= (line.fit.miss, line.cost + 1e-3 * abs(line.cost)) else line
 
-    def explored(self, line: Priced) -> Priced:
+    def explored(self, line: Priced, dense: Priced) -> Priced:
         start = self.smooth(line)
-        found = explore(self.goal, start, self._movable)
+        found = explore(self.goal, start, self._movable, dense.cost if dense.fit.valid else 0.0)
         return (
             line
             if found is start
@@ -145,7 +145,7 @@ class Search:
             if not line.fit.valid:
                 step = max(self.course.least_length, float(np.median(np.diff(self.stations)))) / parts
                 found = self.elements(dense, [with_bounds(even_grid(self.stations, step), self.course)])
-                line = best(line, self.explored(self.polish(found, anywhere=True)))
+                line = best(line, self.explored(self.polish(found, anywhere=True), dense))
         return line
 
     def spacing(self, line: Profile) -> float:

@@ -6,11 +6,13 @@ import numpy as np
 import pytest
 
 from daemons import copy_inputs, outputs_in, runner_on, settle
-from gradeline.daemon import files, pairing, pipeline, working
+from gradeline.daemon import pipeline
 from gradeline.daemon.cache import stages
 from gradeline.daemon.cache.packing import digest, pack, unpack
 from gradeline.daemon.cache.store import Store
-from gradeline.daemon.settings_file import SettingsProblem
+from gradeline.daemon.jobs import files, pairing
+from gradeline.daemon.settings.file import SettingsProblem
+from gradeline.daemon.work import working
 from gradeline.formats import endings, read
 from gradeline.formats.model import Options
 from gradeline.solver.site import terrain
@@ -74,7 +76,7 @@ def test_a_digest_tells_values_apart_and_nothing_else():
     assert len({before, *map(digest, others)}) == len(others) + 1
 
 
-@pytest.mark.parametrize("name", ["os:system", "subprocess:Popen", "gradeline.daemon.files:Path"])
+@pytest.mark.parametrize("name", ["os:system", "subprocess:Popen", "gradeline.daemon.jobs.files:Path"])
 def test_only_our_own_types_are_made(name):
     with pytest.raises(TypeError):
         unpack([name, "x"], [])

@@ -13,11 +13,12 @@ import psutil
 import pytest
 
 from daemons import COMMAND, command, daemon, runner_on, settle, status, step_until, until
-from gradeline.daemon import journal, pool
 from gradeline.daemon.homes import state_home
 from gradeline.daemon.service import control
 from gradeline.daemon.service.holding import Held, Hold, holder_of
-from gradeline.daemon.tasks import FindJobs, RunJob
+from gradeline.daemon.view import journal
+from gradeline.daemon.work import pool
+from gradeline.daemon.work.tasks import FindJobs, RunJob
 from support import SETTINGS, landxml, result, rolling, small_job, straight, surface, table, write
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs signals")

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from gradeline.daemon.keys import KEYS, LISTS, NAMED
-from gradeline.daemon.library import presets
+from gradeline.daemon.settings.keys import KEYS, LISTS, NAMED
+from gradeline.daemon.settings.library import presets
 from gradeline.solver.site.plan import Element
 from support import SETTINGS, landxml, levels_of, result, rolling, straight, surface, write
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from inputs import add_faces, ascii_grid, dxf, jobs_in, lattice, plane, site, stop, workbook
 
-from gradeline.daemon.pairing import named_surface, site_of
+from gradeline.daemon.jobs.pairing import named_surface, site_of
 from gradeline.formats.problem import Problem
 from support import SETTINGS, landxml, result, rolling, straight, surface, write
 

@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 
 from daemons import outputs_in, runner_on, settle, step_until
-from gradeline.daemon import files, writing
+from gradeline.daemon.jobs import files
+from gradeline.daemon.publishing import writing
 from support import SETTINGS, landxml, result, small_job, straight, write
 
 FLAT = SETTINGS.replace("1.5%", "0%")
@@ -17,7 +18,7 @@ FLAT = SETTINGS.replace("1.5%", "0%")
 
 @pytest.fixture(autouse=True)
 def no_pauses(monkeypatch):
-    monkeypatch.setattr("gradeline.daemon.outcomes._LONGEST_RETRY", 0.02)
+    monkeypatch.setattr("gradeline.daemon.work.outcomes._LONGEST_RETRY", 0.02)
     monkeypatch.setattr(writing, "time", type("Clock", (), {"sleep": lambda seconds: None}))
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from daemons import numerical_imports
 from gradeline.daemon import pipeline
-from gradeline.daemon.names import folder_names
+from gradeline.daemon.jobs.names import folder_names
 from support import SAMPLE, SETTINGS, landxml, levels_of, result, small_job, straight, table, write
 
 OUTPUTS = {"profile.dxf", "profile.xml", "report.html", "stations.csv", "result.json"}

@@ -3,8 +3,8 @@ from importlib import resources
 
 import pytest
 
-from gradeline.daemon.settings import combine
-from gradeline.daemon.settings_file import SettingsProblem, read_settings
+from gradeline.daemon.settings.combined import combine
+from gradeline.daemon.settings.file import SettingsProblem, read_settings
 from gradeline.formats.units import METRE
 from support import SETTINGS, result, small_job, table, write
 
@@ -67,7 +67,7 @@ def test_faults_name_the_place_and_the_mend(text, message):
 
 
 def test_every_line_of_the_starter_file_works():
-    starter = (resources.files("gradeline.daemon") / "starter.toml").read_text(encoding="utf-8")
+    starter = (resources.files("gradeline.daemon.settings") / "starter.toml").read_text(encoding="utf-8")
     found = settings(re.sub(r"(?m)^# (?=\w+ = |\[)", "", starter))
     assert (found["limits.max_grade"], found["prices.borrow"]) == (0.012, 9)
 

@@ -10,10 +10,10 @@ import pytest
 from watchdog import events
 
 from daemons import outputs_in, runner_on, settle, step_until, until
-from gradeline.daemon import working
-from gradeline.daemon.scanning import Stamp, scan
-from gradeline.daemon.settling import PATIENCE, Patience, Settling, open_for_writing
-from gradeline.daemon.watching import Watcher
+from gradeline.daemon.watch.scanning import Stamp, scan
+from gradeline.daemon.watch.settling import PATIENCE, Patience, Settling, open_for_writing
+from gradeline.daemon.watch.watching import Watcher
+from gradeline.daemon.work import working
 from support import SETTINGS, landxml, result, rolling, small_job, straight, surface, table, write
 
 

@@ -13,12 +13,12 @@ from lxml import html
 from rich.cells import cell_len
 from rich.console import Console
 
-from gradeline.daemon.board import Board, Row
-from gradeline.daemon.tasks import Fault
-from gradeline.daemon.terminal import view
-from gradeline.formats.changes import moved
-from gradeline.formats.figures import Basis, Figures
+from gradeline.daemon.view.board import Board, Row
+from gradeline.daemon.view.terminal import view
+from gradeline.daemon.work.tasks import Fault
 from gradeline.formats.units import METRE
+from gradeline.formats.workspace.changes import moved
+from gradeline.formats.workspace.figures import Basis, Figures
 from support import SETTINGS, landxml, levels_of, result, small_job, straight, table, write
 
 PRICED = SETTINGS + 'ends = "ground"\n[prices]\ncut_to_fill = 6\nborrow = 9\nwaste = 5\n'

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from inputs import ascii_grid, geotiff, lattice, level, load, plane, refusal, workbook
 
-from gradeline.formats import cells
 from gradeline.formats.limits import TABLE_ROWS
 from gradeline.formats.stations import Stationing, plus_station
+from gradeline.formats.tables import cells
 from gradeline.formats.text import decode, plain, same_name
 from gradeline.formats.units import FOOT, METRE
 

@@ -15,7 +15,7 @@ from lxml import etree, html
 from openpyxl.utils.escape import unescape
 from written import Job, column, corners, on, run, texts, works_job
 
-from gradeline.formats import html_table, viewer
+from gradeline.formats.reports import html_table, viewer
 from support import SAMPLE, SETTINGS, landxml, levels_of, result, rolling, shared, small_job, straight, surface, write
 
 NAME = "=<b>Путь %%d \\U+0041 ^J"

@@ -8,15 +8,15 @@ from dataclasses import replace
 import pytest
 from written import PRICES, Job, column, run
 
-from gradeline.daemon.files import Library
-from gradeline.daemon.jobs import find_jobs
+from gradeline.daemon.jobs.files import Library
+from gradeline.daemon.jobs.finding import find_jobs
 from gradeline.daemon.pipeline import design
-from gradeline.daemon.scanning import scan
-from gradeline.daemon.summing import figures_of
-from gradeline.formats import proof, rule_costs
+from gradeline.daemon.watch.scanning import scan
+from gradeline.daemon.work.summing import figures_of
+from gradeline.formats.reports import proof, rule_costs
 from gradeline.formats.result_json import write_result
-from gradeline.solver.profile.bound import Bound
-from gradeline.solver.profile.savings import Saving
+from gradeline.solver.proof.bound import Bound
+from gradeline.solver.proof.savings import Saving
 from gradeline.solver.rules import Control, Limit
 from support import SETTINGS, result, small_job
 

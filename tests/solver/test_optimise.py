@@ -14,7 +14,7 @@ from gradeline.solver.earthwork.haul import HaulClass
 from gradeline.solver.earthwork.market import Market
 from gradeline.solver.earthwork.soils import Soil
 from gradeline.solver.profile.line import Profile
-from gradeline.solver.profile.savings import eased_rules
+from gradeline.solver.proof.savings import eased_rules
 from gradeline.solver.rules import Control, Crossing, Limit, Major, Structure
 from gradeline.solver.solve import Brief, solve
 from support import hills, level_earthwork, market_of, rules_on

@@ -1,0 +1,126 @@
+"""Sets the solver's brief, and makes its solution into what is written."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from gradeline.daemon.brief import doubts, no_profile
+from gradeline.daemon.brief.earthwork import Laid, step_of
+from gradeline.daemon.brief.places import items
+from gradeline.daemon.brief.rules import rules_of
+from gradeline.daemon.brief.soils import market_of, price_doubts
+from gradeline.daemon.jobs.finding import Work
+from gradeline.formats.design import Design, Input, Place, Setting
+from gradeline.formats.problem import Problem
+from gradeline.formats.text import plain
+from gradeline.formats.wording import Wording
+from gradeline.solver.appraisal import Appraisal, appraise
+from gradeline.solver.earthwork.market import Market
+from gradeline.solver.earthwork.sections import Earthwork
+from gradeline.solver.profile.spans import spans_for
+from gradeline.solver.solve import Brief, Solution
+
+
+def brief_of(work: Work, earthwork: Earthwork) -> Brief:
+    alignment, settings, market = work.alignment, work.settings, market_of(work, earthwork)
+    rules = rules_of(settings, alignment, earthwork)
+    if rules.majors and settings["objective"] != "cost":
+        cause = f'A {rules.majors[0].kind} is weighed against earthwork by its price, and objective is "volume".'
+        raise settings.values["objective"].problem(cause, 'Set objective = "cost", or remove its table.')
+    return Brief(
+        earthwork,
+        rules,
+        market if settings["objective"] == "cost" else None,
+        alignment.profile,
+        unit=alignment.stationing.unit.metres,
+        land_price=settings["prices.land"] or 0.0,
+        prove=settings["explain.lower_bound"],
+        checks=settings["explain.rule_costs"],
+    )
+
+
+def assemble(work: Work, laid: Laid, brief: Brief, solution: Solution, closer: Callable[[], Laid]) -> Design:
+    """Audits the profile, and raises a Problem if it fails. `closer` lays the sections at half the step."""
+    alignment, market = work.alignment, brief.market or market_of(work, brief.earthwork)
+    earthwork = replace(brief.earthwork, spans=solution.spans, land_price=brief.land_price)
+    rules = replace(brief.rules, spans=solution.spans)
+    ours = appraise(solution.profile, earthwork, rules, market)
+    if ours.broken:
+        raise no_profile.failed_audit(ours.broken, Wording(alignment.stationing))
+    theirs = None
+    if alignment.profile:
+        own = spans_for(alignment.profile, replace(earthwork, spans=()), brief.rules, market)
+        theirs = appraise(alignment.profile, earthwork, replace(rules, spans=own), market)
+    sources = dict.fromkeys([work.source, *laid.sources])
+    return Design(
+        alignment=alignment,
+        earthwork=earthwork,
+        rules=rules,
+        objective="cost" if brief.market else "volume",
+        market=market,
+        ours=ours,
+        theirs=theirs,
+        ground=laid.ground,
+        inputs=(*(Input(plain(source.path.name), source.sha256) for source in sources), *work.settings_files),
+        settings=tuple(_listing(work, _library_entries(earthwork, market))),
+        warnings=tuple(_warnings(work, laid, market, ours, theirs)) + tuple(_sampling(work, ours, closer)),
+        drawing=work.settings.table("drawing"),
+        scenario=work.settings.scenario,
+        places=tuple(_places(work)),
+        bound=solution.bound,
+        savings=solution.savings,
+    )
+
+
+def _listing(work: Work, used: set[str]) -> Iterator[Setting]:
+    """With the step that was used, where that is not the one set."""
+    stationing = work.alignment.stationing
+    step = step_of(work.settings, stationing.unit)
+    for setting in work.settings.listing(used):
+        changed = setting.key == "step" and step != work.settings["step"] and not work.table
+        yield (
+            setting._replace(text=f"{setting.text}; {Wording(stationing).length(step, 2)} was used")
+            if changed
+            else setting
+        )
+
+
+def _places(work: Work) -> Iterator[Place]:
+    for zone in items(work.settings, "zone", work.alignment):
+        yield Place(zone.name, zone.given.get("kind", "held" if zone.given.get("hold") else "zone"), *zone.range)
+    for barrier in items(work.settings, "barrier", work.alignment):
+        yield Place(barrier.name, "barrier", barrier.station(), barrier.station())
+
+
+def _library_entries(earthwork: Earthwork, market: Market | None) -> set[str]:
+    names = [f"soil.{soil.name}" for soil in (*earthwork.soils, *(market.sources if market else ()))]
+    for section in earthwork.sections:
+        names += [f"cut_section.{one.name}" for one in section.cuts] + [
+            f"fill_section.{one.name}" for one in section.fills
+        ]
+    return {name.casefold() for name in names}
+
+
+def _warnings(
+    work: Work, laid: Laid, market: Market | None, ours: Appraisal, theirs: Appraisal | None
+) -> Iterator[str]:
+    words = Wording(work.alignment.stationing)
+    yield from doubts.settings_doubts(work, priced=market is not None)
+    yield from price_doubts(work.settings, market)
+    for source in dict.fromkeys([work.source, *laid.sources]):
+        yield from (f"{plain(source.path.name)}: {warning}" for warning in source.contents.warnings)
+    yield from (*work.alignment.warnings, *laid.warnings, *doubts.earthwork_doubts(laid.earthwork, ours, words))
+    yield from doubts.end_face_doubts(laid.earthwork, ours, words)
+    if theirs:
+        yield from doubts.earthwork_doubts(laid.earthwork, theirs, words, "The input profile's")
+
+
+def _sampling(work: Work, ours: Appraisal, closer: Callable[[], Laid]) -> Iterator[str]:
+    if work.table:
+        return
+    try:
+        earthwork = replace(closer().earthwork, spans=tuple(span for span, _ in ours.spans))
+    except Problem as problem:
+        yield f"The volumes could not be checked with sections twice as close. {problem.cause}"
+    else:
+        found = earthwork.measure(ours.profile.level_at(earthwork.stations))
+        yield from doubts.sampling_doubts(ours.quantities, found, Wording(work.alignment.stationing))

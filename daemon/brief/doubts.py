@@ -1,0 +1,67 @@
+"""Doubts about a result, in the user's own stations and units."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gradeline.daemon.jobs.finding import Work
+from gradeline.formats.wording import Wording, stretches
+from gradeline.solver.appraisal import Appraisal
+from gradeline.solver.earthwork.sections import Earthwork, Quantities
+
+_DEEP = 40.0  # metres of cut or fill beyond which earthwork is seldom what is built
+
+
+def settings_doubts(work: Work, priced: bool) -> Iterator[str]:
+    settings, unit = work.settings, work.alignment.stationing.unit
+    if not work.settings_files:
+        used = [s for s in settings.listing() if s.key.startswith(("limits.", "section."))]
+        listed = ", ".join(f"{setting.key.partition('.')[2]} {setting.text}" for setting in used)
+        yield f"There is no gradeline.toml, so defaults were used: {listed}. Run gradeline init to choose your own."
+    elif unit.imperial and not settings.written("units"):
+        yield f'The input is in {unit.name}, but the settings were read in metres. Set units = "{unit.symbol}" or "m".'
+    if not priced and settings["objective"] == "cost" and work.settings_files:
+        yield "No prices are set, so cut plus fill was minimised."
+    for key in ("curve_compensation", "no_pvi_on_transitions"):
+        if work.alignment.plan is None and settings[f"limits.{key}"]:
+            yield f"A ground table has no plan, so {key} could not be applied."
+
+
+def sampling_doubts(found: Quantities, closer: Quantities, words: Wording) -> Iterator[str]:
+    """Average end areas miss what lies between the sections; sections twice as close show by how much."""
+    pairs = {"cut": (found.cut, closer.cut), "fill": (found.fill, closer.fill)}
+    least = 0.002 * (found.cut + found.fill) + 1
+    off = [f"{words.volume(b)} of {name}" for name, (a, b) in pairs.items() if abs(a - b) > max(0.01 * a, least)]
+    if off:
+        yield f"Sections twice as close give {' and '.join(off)}, over 1% from the figure here. Set a shorter step."
+
+
+def earthwork_doubts(earthwork: Earthwork, appraisal: Appraisal, words: Wording, whose: str = "The") -> Iterator[str]:
+    ground, stations = earthwork.ground, earthwork.stations
+    beyond = (appraisal.quantities.extent - ground.surveyed).max(axis=1)
+    if beyond.max() > 0.01:
+        yield (
+            f"{whose} earthwork runs off the survey, by up to {words.length(beyond.max(), 2)}, at "
+            f"{stretches(words, stations, beyond > 0.01)}. "
+            "There the ground was carried on level, or straight over a hole."
+        )
+    marks = np.abs(appraisal.levels - ground.centre) * appraisal.quantities.extent.any(axis=1)
+    if marks.max() > _DEEP:
+        yield (
+            f"{whose} cut or fill is over {words.length(_DEEP, 0)} deep at "
+            f"{stretches(words, stations, marks > _DEEP)}, and is priced as earthwork. Check the ground and the limits."
+        )
+
+
+def end_face_doubts(earthwork: Earthwork, appraisal: Appraisal, words: Wording) -> Iterator[str]:
+    """Earthwork stops square at a structure. A sloping end would hold about half its area times its slope's run."""
+    found = appraisal.quantities
+    absent = found.extent[:, 0] == 0
+    ends = ~absent & (np.append(absent[1:], False) | np.append(False, absent[:-1]))
+    runs = (found.extent.sum(axis=1) - np.array([section.width for section in earthwork.sections])[earthwork.which]) / 2
+    left_out = float((found.areas.sum(axis=1) * runs)[ends].sum()) / 2
+    if left_out > 0.01 * (found.cut + found.fill):
+        yield (
+            "Earthwork stops square at bridges, viaducts and tunnels. Sloping ends would add roughly "
+            f"{words.volume(float(f'{left_out:.2g}'))}, which is not in the quantities. Allow for it in their prices."
+        )

@@ -1,0 +1,171 @@
+"""Turns a job's settings and ground into its earthwork."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gradeline.daemon.brief.places import Item, items
+from gradeline.daemon.brief.soils import Soils, borehole_source, boreholes, by_station, columns_at
+from gradeline.daemon.cache.stages import stage
+from gradeline.daemon.jobs.files import Source
+from gradeline.daemon.jobs.finding import Work
+from gradeline.daemon.jobs.pairing import Site, Surface, named_surface, site_of
+from gradeline.daemon.settings.combined import Settings
+from gradeline.daemon.settings.file import Value
+from gradeline.formats.text import plain, same_name
+from gradeline.formats.units import Unit
+from gradeline.formats.wording import Wording, stretches
+from gradeline.solver.compiled import Floats, Ints
+from gradeline.solver.earthwork.sections import Earthwork
+from gradeline.solver.earthwork.soils import CLASSES
+from gradeline.solver.earthwork.typical import Section, Slope, Typical
+from gradeline.solver.profile.grid import FEWEST_SECTIONS
+from gradeline.solver.ranges import merged
+from gradeline.solver.site.strata import Stratum, cut_stratum, lay_strata
+
+_FAR_FROM_A_HOLE = 1000.0  # metres
+
+
+@dataclass(frozen=True, eq=False)
+class Laid:
+    earthwork: Earthwork
+    ground: str  # which was used
+    sources: list[Source]
+    warnings: list[str]
+
+
+def step_of(settings: Settings, unit: Unit) -> float:
+    """The step is halved or cut in three where that lets PVIs leave the stations."""
+    step, least = float(settings["step"]), float(settings["limits.min_element_length"])
+    if unit.imperial and not settings.written("step"):
+        step = 50 * unit.metres
+    return step / math.ceil(FEWEST_SECTIONS * step / least - 1e-9) if least > step else step
+
+
+def lay_earthwork(work: Work, step: float) -> Laid:
+    settings, alignment, soils = work.settings, work.alignment, Soils(work.settings)
+    zones, holes = items(settings, "zone", alignment), boreholes(work, soils)
+    surfaces = [_surface(work, item, soils) for item in items(settings, "stratum", alignment)]
+    # Every soil must have its number before the sections can name soils, and they set how wide the ground is cut.
+    columns_at(np.array([alignment.start]), holes, zones, soils)
+    stripped = [
+        value for value in (settings["strata.topsoil"], *(zone.given.get("topsoil") for zone in zones)) if value
+    ]
+    topsoil = soils.number("topsoil", settings.values["strata.soil"]) if stripped else 0
+    reach = max(_section([zone], settings, soils).reach(soils.found) for zone in (None, *zones))
+    site = site_of(work, step, reach, [surface.terrain for _, surface in surfaces])
+
+    stations, plan = site.ground.stations, alignment.plan
+    cut = [stage("sections", cut_stratum, soil, s.terrain, plan, site.ground, reach) for soil, s in surfaces if plan]
+    thickness = np.array(by_station(stations, zones, "topsoil", settings["strata.topsoil"] or 0.0), dtype=np.float64)
+    strata = lay_strata(site.ground, columns_at(stations, holes, zones, soils), thickness, cut)
+    sections, which = _sections(stations, zones, settings, soils)
+    bridges = merged(zone.range for zone in zones if zone.given.get("kind") == "bridge")
+    earthwork = Earthwork(site.ground, strata, tuple(soils.found), sections, which, topsoil, bridges)
+    sources = [*site.sources, *(surface.source for _, surface in surfaces), *filter(None, [borehole_source(work)])]
+    doubts = _doubts(
+        work, site, zones, [place for place, _ in holes], [(s, c) for (_, s), c in zip(surfaces, cut, strict=True)]
+    )
+    return Laid(earthwork, site.description, sources, [*site.warnings, *doubts])
+
+
+def _surface(work: Work, item: Item, soils: Soils) -> tuple[int, Surface]:
+    if not item.given.keys() >= {"soil", "surface"}:
+        raise item.refuse("is not complete.", "Give it a soil, and the surface that is its top.")
+    if work.alignment.plan is None:
+        raise item.refuse("is a surface, and a ground table has no plan to cut it along.", "Use boreholes or layers.")
+    return soils.number(item.given["soil"], item.source), named_surface(work, item.given["surface"], item.source)
+
+
+def _sections(
+    stations: Floats, zones: Sequence[Item], settings: Settings, soils: Soils
+) -> tuple[tuple[Section, ...], Ints]:
+    inside = np.array([(stations >= zone.range[0]) & (stations <= zone.range[1]) for zone in zones]).reshape(
+        -1, len(stations)
+    )
+    kinds, which = np.unique(np.vstack((inside, stations < np.inf)).T, axis=0, return_inverse=True)
+    sections = (
+        _section([zone for zone, on in zip(zones, kind, strict=False) if on], settings, soils) for kind in kinds
+    )
+    return tuple(sections), which.ravel().astype(np.int64)
+
+
+def _section(zones: Sequence[Item | None], settings: Settings, soils: Soils) -> Section:
+    """The general section, with these zones' keys in place of its own."""
+    given = settings.table("section")
+    sources = {side: settings.values.get(f"section.{side}") for side in ("cut", "fill")}
+    for zone in filter(None, zones):
+        # A zone that gives a plain slope and no sections of its own means that slope.
+        given |= {side: () for side in sources if f"{side}_slope" in zone.given} | zone.given
+        sources |= {side: zone.source for side in sources if side in zone.given}
+    cuts, fills = (_typicals(side, given, sources[side], soils) for side in sources)
+    return Section(given["width"], cuts, fills, given["depth"], given.get("crossfall", 0.0))
+
+
+def _typicals(side: str, section: dict[str, Any], source: Value | None, soils: Soils) -> tuple[Typical, ...]:
+    """Those named, and last the plain one, for where none of them suits."""
+    named = [soils.settings.entry(f"{side}_section", name, source) for name in section.get(side, ()) if source]
+    typicals = []
+    for given in (*named, {"name": f"plain {side}"}):
+        steps = given.get("slopes", [{"slope": section[f"{side}_slope"]}])
+        if source and any("height" not in step for step in steps[:-1]):
+            raise source.problem(f'A slope of "{given["name"]}" has no height.', "Only the last may go without one.")
+        ditch = {"ditch_depth": 0.0, "ditch_slope": section["fill_slope"]} | section | given
+        typicals.append(
+            Typical(
+                given["name"],
+                tuple(Slope(step["slope"], step.get("height", math.inf), step.get("berm", 0.0)) for step in steps),
+                **{key: ditch[key] for key in ("ditch_width", "ditch_depth", "ditch_slope") if side == "cut"},
+                up_to=given.get("up_to", math.inf),
+                soils=_matching(given["soil"], soils, source) if source and "soil" in given else None,
+            )
+        )
+    return tuple(typicals)
+
+
+def _matching(names: Sequence[str], soils: Soils, source: Value) -> frozenset[int]:
+    """Each name is a soil's, or a class's."""
+    for name in (name for name in names if name.lower() not in CLASSES):
+        soils.settings.entry("soil", name, source)
+    return frozenset(
+        k
+        for k, soil in enumerate(soils.found)
+        if any(same_name(name, own) for name in names for own in (soil.name, soil.kind))
+    )
+
+
+def _doubts(
+    work: Work, site: Site, zones: Sequence[Item], holes: list[float], strata: list[tuple[Surface, Stratum]]
+) -> list[str]:
+    stations, words, doubts = site.ground.stations, Wording(work.alignment.stationing), []
+    for surface, stratum in strata:
+        under = (
+            np.array([bool(len(pieces)) and pieces[0, 0] <= 1e-3 for pieces in stratum.pieces])
+            .reshape(-1, 2)
+            .any(axis=1)
+        )
+        if not under.all():
+            where = f"only at {stretches(words, stations, np.asarray(under))}" if under.any() else "nowhere"
+            doubts.append(
+                f"The surface {surface} lies under the centre line {where}. Elsewhere its soil was taken to be absent."
+            )
+    if holes and (far := np.abs(stations[:, None] - holes).min(axis=1) > _FAR_FROM_A_HOLE).any():
+        doubts.append(
+            f"No borehole is within {words.length(_FAR_FROM_A_HOLE, 0)} of {stretches(words, stations, far)}."
+        )
+    if not holes:
+        tables = (plain(source.path.name) for source in work.surveys if source.contents.boreholes)
+        doubts += [f'{name} was not used. To use it, set boreholes = "{name}" under [strata].' for name in tables]
+    for zone in (
+        zone
+        for zone in zones
+        if zone.given.keys() & {"width", "depth", "cut", "fill", "layers", "fill_class", "topsoil"}
+    ):
+        if not ((stations >= zone.range[0]) & (stations <= zone.range[1])).any():
+            doubts.append(
+                f'The zone "{zone.name}" holds no cross-section, so it changes no quantity. Set a shorter step.'
+            )
+    return doubts

@@ -1,0 +1,140 @@
+"""Tells the ground from designs and strata by where they lie, since their names and their order mislead."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gradeline.daemon.jobs.finding import Work
+from gradeline.daemon.jobs.surfaces import Surface, settings_lines
+from gradeline.formats.model import Alignment, GroundTable
+from gradeline.formats.problem import Problem
+from gradeline.formats.wording import Wording
+from gradeline.solver.compiled import Floats
+from gradeline.solver.site.plan import Plan
+
+MATCH = 0.03  # metres within which two lines of levels are the same one
+_MOST = 0.6  # of the stations that both have
+_NEAR = (0.0, -5.0, 5.0, -15.0, 15.0)  # offsets at which surveys must agree to be one ground
+_PAVEMENT = 3.0  # metres; no formation is deeper below its profile
+_PATCH = 0.25  # of the line; a surface this short, and wholly below another, is a stratum
+
+
+def agree(differences: Floats) -> bool:
+    known = differences[~np.isnan(differences)]
+    return len(known) >= 2 and bool(np.mean(np.abs(known) <= MATCH) >= _MOST)
+
+
+def above_designs(alignment: Alignment, stations: Floats, levels: Floats) -> list[Floats]:
+    """By how much, for each of the input's profiles; NaN beyond its ends."""
+    ends = [(stations >= p.stations[0]) & (stations <= p.stations[-1]) for p in alignment.designs]
+    return [np.where(on, levels - p.level_at(stations), np.nan) for on, p in zip(ends, alignment.designs, strict=True)]
+
+
+def is_design(alignment: Alignment, table: GroundTable) -> bool:
+    return table.proposed or any(map(agree, above_designs(alignment, table.stations, table.levels)))
+
+
+def ground_lines(alignment: Alignment) -> list[GroundTable]:
+    return [line for line in alignment.grounds if line.kind == "ProfSurf" and not is_design(alignment, line)]
+
+
+def above_line(plan: Plan, surface: Surface, line: GroundTable) -> tuple[Floats, Floats]:
+    """The line's own stations, and how far the surface is above it at each."""
+    on = (line.stations >= plan.start_station) & (line.stations <= plan.end_station)
+    return line.stations[on], surface.terrain.levels(plan.locate(line.stations[on])[0]) - line.levels[on]
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    surfaces: list[Surface]
+    reason: str  # for the report, after the surfaces' names
+    notes: list[str]
+    designs: list[Surface]  # under the line, but not ground
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    work: Work
+    plan: Plan
+    stations: Floats
+    reach: float
+    surfaces: list[Surface]
+
+    @cached_property
+    def _levels(self) -> dict[Surface, Floats]:
+        """Of each surface that comes within reach: a row for each offset, those of _NEAR first."""
+        offsets = np.array([*_NEAR, *(side * self.reach / part for part in (1, 2, 4) for side in (-1, 1))])
+        centre, ahead = self.plan.locate(self.stations)
+        points = centre + 1j * np.outer(offsets, ahead)
+        found = {s: s.terrain.levels(points.ravel()).reshape(points.shape) for s in self.surfaces}
+        return {surface: levels for surface, levels in found.items() if not np.isnan(levels).all()}
+
+    def under(self) -> list[Surface]:
+        return [surface for surface, levels in self._levels.items() if not np.isnan(levels[0]).all()]
+
+    def choose(self) -> Choice:
+        under, lines = self.under(), ground_lines(self.work.alignment)
+        proved = [s for s in under if any(agree(above_line(self.plan, s, line)[1]) for line in lines)]
+        designs = [s for s in under if s not in proved and (s.survey.proposed or any(map(agree, self._heights(s))))]
+        rest = [surface for surface in under if surface not in designs]
+        notes = [f"{s} was not used: {self._why_design(s)}." for s in designs]
+        tests: dict[str, Callable[[Surface], bool]] = {
+            "it does not match the ProfSurf": lambda s: bool(proved) and s not in proved,
+            "it runs parallel to the input's profile, as a formation does": self._parallel,
+            "loose CgPoints give way to a survey": lambda s: s.survey.kind == "CgPoints",
+            "it is a patch wholly below another surface, as a stratum is": lambda s: self._buried(s, rest),
+        }
+        for why, test in tests.items():
+            sound = [surface for surface in rest if not test(surface)]
+            dropped = [s for s in rest if s not in sound and self._differ([s], sound, len(_NEAR))]
+            rest = [surface for surface in rest if surface not in dropped]
+            notes += [f"{surface} was not used: {why}." for surface in dropped]
+        self._refuse_rivals(rest)
+        for beside in (s for s in self._levels if s not in under and not s.survey.proposed and rest):
+            if beside.survey.kind != "CgPoints" and not self._differ([beside], rest, None):
+                rest.append(beside)
+        reason = ", which matches the input's ProfSurf" * (len(rest) == 1 and rest == proved)
+        return Choice(rest, reason, notes, designs)
+
+    def _heights(self, surface: Surface) -> list[Floats]:
+        return above_designs(self.work.alignment, self.stations, self._levels[surface][0])
+
+    def _why_design(self, surface: Surface) -> str:
+        return "its file marks it as proposed" if surface.survey.proposed else "it matches the input's own profile"
+
+    def _parallel(self, surface: Surface) -> bool:
+        """For a third of its length or more: a formation steps down where the pavement is thicker."""
+        heights = [row[~np.isnan(row)] for row in self._heights(surface)]
+        below = [np.sort(row[(row < 0) & (row > -_PAVEMENT)]) for row in heights]
+        runs = [(np.searchsorted(row, row + MATCH / 3) - np.arange(len(row))).max(initial=0) for row in below]
+        return any(run >= max(len(row) / 3, 8) for run, row in zip(runs, heights, strict=True))
+
+    def _buried(self, surface: Surface, others: list[Surface]) -> bool:
+        own = self._levels[surface][0]
+        on = ~np.isnan(own)
+        covers = (self._levels[other][0, on] - own[on] for other in others)
+        return bool(on.mean() < _PATCH) and any((cover > -MATCH).all() and cover.mean() > 0.3 for cover in covers)
+
+    def _differ(self, some: list[Surface], others: list[Surface], rows: int | None) -> bool:
+        pairs = ((self._levels[one][:rows], self._levels[other][:rows]) for one in some for other in others)
+        return any((np.abs(one - other) > MATCH).any() for one, other in pairs)
+
+    def _refuse_rivals(self, surfaces: list[Surface]) -> None:
+        """Tiles that agree where they meet are one ground. Surfaces that disagree need the user's word."""
+        rivals = [surface for surface in surfaces if self._differ([surface], surfaces, len(_NEAR))]
+        if not rivals:
+            return
+        levels = np.array([self._levels[surface][: len(_NEAR)] for surface in rivals])
+        apart = np.nan_to_num(np.fmax.reduce(levels) - np.fmin.reduce(levels))
+        apart, words = (
+            apart[0] if apart[0].max() > MATCH else apart.max(axis=0),
+            Wording(self.work.alignment.stationing),
+        )
+        raise Problem(
+            f"{len(rivals)} surfaces lie under the line and differ, by {words.length(apart.max())} at "
+            f"{words.station(self.stations[np.argmax(apart)])}: {', '.join(map(str, rivals))}.",
+            f"Say which is the ground in gradeline.toml, under [ground]: {settings_lines(self.work, rivals)}. "
+            "List several to combine them; where they overlap, the earlier counts.",
+        )

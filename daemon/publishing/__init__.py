@@ -1,0 +1,1 @@
+"""All writing inside a workspace."""

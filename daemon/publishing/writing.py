@@ -1,0 +1,123 @@
+"""Writes inside a workspace: never half a file, never through a link, and one process at a time."""
+
+import os
+import re
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from gradeline.daemon.watch.scanning import OUTPUTS, is_link
+from gradeline.formats.problem import Problem
+
+_TEMPORARY = re.compile(r"\.[0-9a-f]{12}\.tmp")
+_LOCK_WAIT = 5  # seconds
+
+
+class WriteProblem(Problem):
+    """It may pass with no change to the inputs, so the job is tried again."""
+
+    mixed = False  # some files were replaced before it
+
+
+def cannot_write(path: Path, error: OSError) -> WriteProblem:
+    mend = "Close it in any program that has it open, and check that the folder is writable and the disk not full."
+    return WriteProblem(f"{path.name} cannot be written ({error.strerror}).", mend)
+
+
+def make_folder(base: Path, folder: Path) -> None:
+    """Each level below `base`, but never `base`: a folder that has vanished must not be made again, empty."""
+    for part in folder.relative_to(base).parts:
+        base /= part
+        if is_link(base):
+            raise WriteProblem(f"{base.name} is a link to another folder.", "Remove it; Gradeline makes its own.")
+        try:
+            base.mkdir(exist_ok=True)
+        except OSError as error:
+            raise cannot_write(base, error) from None
+
+
+def shared_lock(path: Path) -> FileLock:
+    """One that any user of a shared folder can open."""
+    return FileLock(path, mode=0o666, thread_local=False)
+
+
+@contextmanager
+def alone_in(base: Path) -> Iterator[None]:
+    """While it lasts, no other Gradeline writes the outputs of this folder's inputs."""
+    make_folder(base, base / OUTPUTS)
+    lock = shared_lock(base / OUTPUTS / "writing.lock")
+    try:
+        lock.acquire(_LOCK_WAIT)
+    except Timeout:
+        raise WriteProblem("Another Gradeline is writing in this folder.", "Wait for it, or stop it.") from None
+    except (OSError, NotImplementedError):
+        pass  # Some shares have no locks. If the folder is read-only, the next write says so.
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            lock.release()
+
+
+@contextmanager
+def staged(folder: Path, files: dict[str, bytes]) -> Iterator[dict[Path, Path]]:
+    """Each target and its temporary file. All are on the disk before any is replaced, in case the disk fills."""
+    temporaries = {folder / name: folder / f".{uuid.uuid4().hex[:12]}.tmp" for name in files}
+    try:
+        for target, temporary in temporaries.items():
+            try:
+                with temporary.open("xb") as file:
+                    file.write(files[target.name])
+                    file.flush()
+                    os.fsync(file.fileno())
+            except OSError as error:
+                raise cannot_write(target, error) from None
+        yield temporaries
+    finally:
+        for temporary in temporaries.values():
+            with suppress(OSError):
+                temporary.unlink()
+
+
+def move(source: Path, target: Path, blamed: Path | None = None) -> None:
+    """On Windows a virus scanner or an indexer holds a file for a moment."""
+    for pause in (0.02, 0.1, 0.3, 0):
+        try:
+            source.replace(target)
+            return
+        except OSError as error:
+            if not (pause and isinstance(error, PermissionError)):
+                raise cannot_write(blamed or target, error) from None
+            time.sleep(pause)
+
+
+def write_whole(path: Path, data: bytes) -> None:
+    if not holds(path, data):
+        with staged(path.parent, {path.name: data}) as temporaries:
+            move(temporaries[path], path)
+
+
+def holds(path: Path, data: bytes) -> bool:
+    try:
+        return path.stat().st_size == len(data) and path.read_bytes() == data
+    except OSError:
+        return False
+
+
+def remove(path: Path) -> None:
+    try:
+        path.unlink(missing_ok=True)
+    except OSError as error:
+        raise cannot_write(path, error) from None
+
+
+def leftovers(folder: Path) -> list[Path]:
+    """The temporary files of a process that was killed, or of one that is writing now."""
+    try:
+        return [path for path in folder.iterdir() if _TEMPORARY.fullmatch(path.name)]
+    except OSError:
+        return []

@@ -1,0 +1,149 @@
+"""Every settings key: what it accepts, and its default. docs/settings.md describes them."""
+
+from gradeline.daemon.settings import values as v
+from gradeline.daemon.settings.drawing_keys import DRAWING_KEYS
+from gradeline.daemon.settings.input_keys import INPUT_KEYS
+from gradeline.daemon.settings.values import Key
+from gradeline.daemon.settings.workspace_keys import WORKSPACE_KEYS
+from gradeline.formats.units import UNITS
+from gradeline.solver.earthwork.soils import CLASSES, FILL_CLASSES
+
+
+def _length(low: float, high: float, default: float | None = None) -> Key:
+    return Key(v.a_length(low, high), default, is_length=True)
+
+
+def _major(mark: str, end: str) -> dict[str, Key]:
+    marks = dict.fromkeys((f"min_{mark}", f"max_{mark}"), _length(0, 1e4))
+    return {"price": Key(v.a_length_price_table), end: Key(v.an_amount(0)), "min_length": _length(0, 1e6), **marks}
+
+
+_NAME, _STATION, _LEVEL = Key(v.a_text), Key(v.a_station), _length(-1e5, 1e5)
+_BOUND, _SLOPE = Key(v.a_bound, is_length=True), Key(v.a_ratio(0, 100))
+_SLOPES = {"slope": _SLOPE, "height": _length(0.1, 1000), "berm": _length(0, 1000)}
+_LAYERS = {"soil": _NAME, "thickness": _length(0, 1000)}
+_DITCH = {"ditch_width": _length(0, 1000), "ditch_depth": _length(0, 100), "ditch_slope": _SLOPE}
+_PRICES = {name: Key(v.a_price) for name in ("cut_to_fill", "borrow", "waste")}
+_TYPICAL = {
+    "slopes": Key(v.tables(_SLOPES, "slope", "[{slope = 1.5, height = 6, berm = 3}, {slope = 2}]")),
+    "up_to": _length(0, 1000),
+    "soil": Key(v.names),
+}
+
+# These three tables' keys may be given for a zone too.
+LIMITS = {
+    "max_grade": Key(v.a_grade, "none"),
+    "max_up_grade": Key(v.a_grade),
+    "max_down_grade": Key(v.a_grade),
+    "curve_compensation": Key(v.a_compensation),
+    "max_grade_change": Key(v.a_grade, "none"),
+    "min_element_length": Key(v.a_least_length, "none", is_length=True),
+    "min_crest_radius": Key(v.a_radius, "none", is_length=True),
+    "min_sag_radius": Key(v.a_radius, "none", is_length=True),
+    "min_crest_k": Key(v.a_k_value),
+    "min_sag_k": Key(v.a_k_value),
+    "min_curve_length": Key(v.a_least_length, is_length=True),
+    "max_change_without_curve": Key(v.a_least_grade),
+    "no_pvi_on_transitions": Key(v.a_switch),
+    "min_cut_grade": Key(v.a_least_grade),
+    **dict.fromkeys(("min_level", "max_level", "min_fill", "max_fill", "max_cut"), _BOUND),
+}
+SECTION = {
+    "depth": _length(0, 100, 0),
+    "width": _length(0.1, 1000, 7.6),
+    "crossfall": Key(v.a_least_grade),
+    **_DITCH,
+    "ditch_width": _length(0, 1000, 0),
+    "fill_slope": _SLOPE._replace(default=1.5),
+    "cut_slope": _SLOPE._replace(default=1.5),
+    "cut": Key(v.names),
+    "fill": Key(v.names),
+    "fill_class": Key(v.choice(*FILL_CLASSES)),
+}
+STRATA = {
+    "topsoil": _length(0, 100),
+    "layers": Key(v.tables(_LAYERS, "soil", '[{soil = "clay", thickness = 3}, {soil = "rock"}]')),
+}
+
+KEYS = {
+    "standard": Key(v.a_text, "generic"),
+    "objective": Key(v.choice("cost", "volume"), "cost"),
+    "units": Key(v.choice(*UNITS), "m"),
+    "step": _length(0.1, 10_000, 25),
+    **{f"limits.{name}": key for name, key in LIMITS.items()},
+    "limits.station_max_grade": Key(v.a_grade),
+    "limits.platform_max_grade": Key(v.a_grade),
+    "limits.ends": Key(v.choice("free", "ground", "design"), "free"),
+    "limits.start_grade": Key(v.a_signed_grade),
+    "limits.end_grade": Key(v.a_signed_grade),
+    **{f"section.{name}": key for name, key in SECTION.items()},
+    "strata.soil": Key(v.a_text, "ordinary"),
+    **{f"strata.{name}": key for name, key in STRATA.items()},
+    "strata.boreholes": _NAME,
+    **{f"prices.{name}": key for name, key in _PRICES.items()},
+    "prices.land": Key(v.an_amount(-2)),
+    **{f"viaduct.{name}": key for name, key in _major("height", "abutment").items()},
+    **{f"tunnel.{name}": key for name, key in _major("cover", "portal").items()},
+    "explain.lower_bound": Key(v.a_switch, True),
+    "explain.rule_costs": Key(v.a_count, 3),
+    **INPUT_KEYS,
+    **DRAWING_KEYS,
+    **WORKSPACE_KEYS,
+}
+
+# Another way to write the same setting.
+SAME_AS = {"min_crest_k": "min_crest_radius", "min_sag_k": "min_sag_radius"}
+
+# Lists of tables, written [[name]], and the keys of one item.
+LISTS = {
+    "control": {
+        "name": _NAME,
+        "station": _STATION,
+        **dict.fromkeys(("min", "max", "elevation"), _LEVEL),
+        **dict.fromkeys(("over", "under"), Key(v.a_level_or_ground, is_length=True)),
+        "clearance": _length(0, 1000),
+    },
+    "zone": {
+        "name": _NAME,
+        "from": _STATION,
+        "to": _STATION,
+        "kind": Key(v.choice("station", "platform", "bridge")),
+        "hold": Key(v.a_switch),
+        "no_pvi": Key(v.a_switch),
+        **dict.fromkeys(("viaduct", "tunnel"), Key(v.choice("required", "forbidden"))),
+        **LIMITS,
+        **SECTION,
+        **STRATA,
+    },
+    "crossing": {"name": _NAME, "station": _STATION, "bed": _LEVEL, "types": Key(v.names)},
+    "barrier": {"name": _NAME, "station": _STATION},
+    "pit": {
+        "name": _NAME,
+        "kind": Key(v.choice("borrow", "waste")),
+        "station": _STATION,
+        "access": _length(0, 1e6),
+        "capacity": Key(v.an_amount(3)),
+        "soil": _NAME,
+        "price": Key(v.a_price),
+    },
+    "stratum": {"soil": _NAME, "surface": _NAME},
+}
+
+# Tables with names of the user's choosing, written [kind."NAME"], and their keys.
+NAMED = {
+    "soil": {"class": Key(v.choice(*CLASSES)), **_PRICES, "bulking": Key(v.a_ratio(0.1, 3)), "cut_slope": _SLOPE},
+    "haul": {
+        "loading": Key(v.a_price),
+        "price": Key(v.an_amount(-4, 1e-3)),  # for a unit of volume and 1000 of distance
+        "free_haul": _length(0, 1e6),
+        "max_distance": _length(0, 1e7),
+    },
+    "cut_section": {**_TYPICAL, **_DITCH},
+    "fill_section": _TYPICAL,
+    "structure": {
+        "height": _length(0, 1000),
+        "min_cover": _length(0, 1000),
+        "max_cover": _length(0, 1000),
+        "cost": Key(v.a_cost_table),
+    },
+}

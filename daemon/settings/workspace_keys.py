@@ -1,0 +1,28 @@
+"""The settings for running jobs and keeping their history."""
+
+from typing import Any
+
+from gradeline.daemon.settings.values import Key, a_number, a_ratio
+from gradeline.formats.problem import Problem
+from gradeline.formats.units import Unit
+
+TIME_LIMIT = 600  # seconds
+HISTORY = 20  # profiles
+
+
+def _a_count(value: Any, unit: Unit) -> int:
+    if a_number(value, 0, 1000) % 1:
+        raise Problem("is not a whole number.", "Give the number of profiles to keep, or 0 for none.")
+    return int(value)
+
+
+def _a_price_per_length(value: Any, unit: Unit) -> float:
+    return a_number(value, 0, 1e12) / unit.metres
+
+
+# With no defaults here, so that a report does not list them: they change none of its figures.
+WORKSPACE_KEYS = {
+    "jobs.time_limit": Key(a_ratio(1, 1e6)),
+    "jobs.history": Key(_a_count),
+    "overview.price_per_length": Key(_a_price_per_length),
+}

@@ -1,0 +1,1 @@
+"""Noticing saves."""

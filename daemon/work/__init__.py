@@ -1,0 +1,1 @@
+"""Deciding what to run, and running it in worker processes."""

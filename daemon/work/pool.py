@@ -1,0 +1,102 @@
+"""Starts workers when there is work to share, and stops those that hang or have nothing to do."""
+
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from gradeline.daemon.work.tasks import Answer, RunJob, Task
+from gradeline.daemon.work.workers import Died, Process, Worker
+
+READING_LIMIT = 600.0  # seconds
+_GRACE = 3.0  # seconds for a superseded task to reach the end of its stage: about what a new worker takes to start
+_QUEUE = 4, 1.0  # tasks, or seconds, of waiting that are worth another worker
+_REST = 120.0  # seconds after which an idle worker, other than the first, gives back its memory
+_COMPILING = 900.0  # seconds added to a time limit
+
+
+class Lost(NamedTuple):
+    """In place of an answer."""
+
+    stage: str
+    limit: float | None  # the seconds that it overran; None if it died
+
+
+@dataclass
+class Pool:
+    size: int  # 0 to work in this process
+    wake: Callable[[], None]
+    compiling: Callable[[], None]
+    workers: list[Worker] = field(default_factory=list)
+    _queued: float | None = None  # since when tasks have had to wait
+    _superseded: dict[Worker, float] = field(default_factory=dict)
+
+    @property
+    def tasks(self) -> list[Task]:
+        return [worker.task for worker in self.workers if worker.task]
+
+    def start(self) -> None:
+        """The first worker loads its libraries while the files settle."""
+        if not self.workers:
+            self._add()
+
+    def give(self, tasks: list[Task]) -> list[Task]:
+        """Returns those begun: the first ones. The first worker comes first, since it has the most in memory."""
+        if tasks:
+            self.start()
+        free = [worker for worker in self.workers if not worker.task and worker.finished]
+        for worker, task in zip(free, tasks, strict=False):
+            worker.begin(task)
+        left, now = len(tasks) - len(free), time.monotonic()
+        self._queued = (self._queued or now) if left > 0 and self.tasks else None
+        loading = len(self.workers) - len(self.tasks)
+        worth_it = self._queued and (left >= _QUEUE[0] or now - self._queued > _QUEUE[1])
+        compiling = any(worker.compiling and worker.task for worker in self.workers)  # Another would compile the same.
+        if worth_it and not compiling and left > loading and len(self.workers) < self.size:
+            self._add()
+        return tasks[: len(free)]
+
+    def answers(self, superseded: Callable[[Task], bool]) -> Iterator[tuple[Task, Answer | Lost, float]]:
+        """Of the tasks that have ended, and the seconds that each took."""
+        for worker in list(self.workers):
+            finished, task, taken = worker.finished, worker.task, time.monotonic() - worker.began
+            worker.listen()
+            if task is None:
+                if taken > _REST and worker is not self.workers[0]:
+                    self._stop(worker)
+            elif finished:
+                yield task, self._answer(worker), taken
+            elif taken > _limit(task) + _COMPILING * worker.compiling:
+                self._stop(worker)
+                yield task, Lost(worker.stage, _limit(task)), taken
+            elif superseded(task) and self._lingers(worker):
+                self._stop(worker)
+                yield task, None, taken
+
+    def close(self) -> None:
+        for worker in list(self.workers):
+            self._stop(worker)
+
+    def _answer(self, worker: Worker) -> Answer | Lost:
+        self._superseded.pop(worker, None)
+        try:
+            return worker.answer()
+        except Died:
+            self._stop(worker)
+            return Lost(worker.stage, None)
+
+    def _lingers(self, worker: Worker) -> bool:
+        since = self._superseded.setdefault(worker, time.monotonic())
+        return time.monotonic() - since > _GRACE and not worker.compiling
+
+    def _add(self) -> None:
+        self.workers.append((Process if self.size else Worker)(self.wake, self.compiling))
+
+    def _stop(self, worker: Worker) -> None:
+        self._superseded.pop(worker, None)
+        self.workers.remove(worker)
+        worker.stop()
+
+
+def _limit(task: Task) -> float:
+    return task.ticket.time_limit if isinstance(task, RunJob) else READING_LIMIT

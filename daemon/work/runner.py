@@ -1,0 +1,223 @@
+"""Brings a workspace's jobs up to date, newest save first, one failure stopping no other."""
+
+import math
+import time
+from pathlib import Path
+
+from gradeline.daemon.view.board import Board, Sizes, sizes_of
+from gradeline.daemon.view.journal import Journal
+from gradeline.daemon.watch.scanning import Look, Scan, is_settings, output_folder, unchanged
+from gradeline.daemon.watch.settling import Settling
+from gradeline.daemon.watch.watching import Scanner
+from gradeline.daemon.work.folders import Folder, Job, sort_into
+from gradeline.daemon.work.outcomes import Outcomes
+from gradeline.daemon.work.pool import Lost, Pool
+from gradeline.daemon.work.tasks import (
+    Answer,
+    Changed,
+    CheckSettings,
+    Done,
+    Fault,
+    FindJobs,
+    Found,
+    RunJob,
+    Task,
+    Ticket,
+)
+from gradeline.formats.text import plain
+
+_DEATHS = 2  # of a worker at one task, before the task is blamed
+_WHILE_SAVING = 0.25  # seconds between scans
+
+
+class Runner:
+    def __init__(self, scanner: Scanner, settling: Settling, pool: Pool, journal: Journal) -> None:
+        self.root, self.scanner, self.settling, self.pool, self.journal = scanner.root, scanner, settling, pool, journal
+        self.folders: dict[Path, Folder] = {}
+        self.notices: list[Fault] = []  # faults in settings that belong to no job
+        self.news = 0  # counts the changes that the board would show
+        self._outcomes = Outcomes(self.root, journal)
+        self._look: Look | None = None
+        self._scanned = 0.0
+        self._settings: Scan = {}
+        self._checked: CheckSettings | None = None
+        self._sizes: tuple[int, Sizes, Sizes] = (-1, {}, {})
+        self._scans = 0  # those that found a change, and findings of jobs
+
+    @property
+    def jobs(self) -> list[Job]:
+        return [job for folder in self.folders.values() for job in folder.jobs.values()]
+
+    @property
+    def idle(self) -> bool:
+        """Nothing is left to do, but to try again what could not be read or written."""
+        ready = self._look is not None and all(folder.ready for folder in self.folders.values())
+        waiting = any(job.state == "waiting" for job in self.jobs)
+        return ready and not waiting and not self.pool.tasks and self._checked == self._settings_task()
+
+    def step(self, retry: bool = True) -> float:
+        """Does what can be done now. Returns the seconds until it should be called again."""
+        if time.monotonic() >= self._next_scan():
+            self._scan()
+        answers = list(self.pool.answers(self._superseded))
+        self._start(retry, busy=[task for task, _, _ in answers])  # so that no worker waits for the disk
+        for task, answer, seconds in answers:
+            self._take(task, answer, seconds)
+            self.news += 1
+        if answers:
+            self._start(retry, busy=[])
+        return 0 if answers else max(min(self._next_scan() - time.monotonic(), 0.5 if self.idle else 0.1), 0)
+
+    def start_again(self) -> None:
+        """After a fault of our own, which may have lost an answer."""
+        self.pool.close()
+        self.folders, self._look = {}, None
+        self.scanner.ask()
+
+    def board(self) -> Board:
+        if self._sizes[0] != self._scans:
+            found = {path: stamp for f in self.folders.values() for path, stamp in f.known.items()}
+            found = self._settings | found  # Some bear on no input.
+            self._sizes = self._scans, sizes_of(self.root, found), sizes_of(self.root, self.settling.files)
+        stages = {w.task.ticket.outputs: w.stage for w in self.pool.workers if isinstance(w.task, RunJob)}
+        rows = [job.row(self.root, stages.get(job.ticket.outputs, "") * (job.state == "running")) for job in self.jobs]
+        rows.sort(key=lambda row: row.outputs)
+        board = Board(time.time(), rows, self.notices, list(self.journal.events), self._sizes[1], [])
+        return board.given(self._sizes[2])
+
+    def _next_scan(self) -> float:
+        wanted = min(self.settling.due(), self._scanned + _WHILE_SAVING) if self.settling.changes else math.inf
+        return self.scanner.due(wanted if wanted > self._scanned else self._scanned + _WHILE_SAVING)
+
+    def _scan(self) -> None:
+        self._scanned, saving = time.monotonic(), bool(self.settling.changes)
+        look = self.scanner.look()
+        if saving or look != self._look:
+            self.settling.see(look.files, self._scanned)
+            self._settings = {p: s for p, s in look.files.items() if is_settings(p) and p not in self.settling.changes}
+            told = self._restless()
+            sort_into(self.folders, look, self.settling, self._scanned)
+            for path in self._restless() - told:
+                self.journal.say(f"{path.relative_to(self.root)} keeps changing, and is left out until it rests.")
+            self._look, self._scans, self.news = look, self._scans + 1, self.news + 1
+        for folder in self.folders.values():
+            if folder.ready:
+                self._outcomes.check_outputs(folder)
+
+    def _restless(self) -> set[Path]:
+        return {path for folder in self.folders.values() for path in folder.restless}
+
+    def _start(self, retry: bool, busy: list[Task]) -> None:
+        now, busy = time.monotonic() if retry else -math.inf, [*busy, *self.pool.tasks]
+        finding = {task.folder for task in busy if isinstance(task, FindJobs)}
+        folders = [folder for folder in self.folders.values() if folder.path not in finding and not folder.held]
+        due = [folder for folder in folders if folder.due(retry)]
+        tasks: list[Task] = [folder.task for folder in sorted(due, key=self._last_save, reverse=True)]
+        if not (tasks or finding) and not any(isinstance(task, CheckSettings) for task in busy):
+            tasks += [task for task in [self._settings_task()] if task != self._checked]
+        jobs = [(job, folder.found) for folder in folders if folder.ready for job in folder.jobs.values()]
+        jobs = [(job, found) for job, found in jobs if job.state == "waiting" or job.retry_at <= now]
+        jobs.sort(key=lambda pair: self._urgency(pair[0]), reverse=True)
+        tasks += [RunJob(found, job.ticket) for job, found in jobs if found]
+        for task in self.pool.give(tasks):
+            if isinstance(task, RunJob):
+                job = self.folders[task.folder.folder].jobs[task.ticket.outputs]
+                job.state, job.retry_at = "running" if job.state == "waiting" else job.state, math.inf
+                self.news += 1
+
+    def _last_save(self, folder: Folder) -> float:
+        return max((self.settling.saved[path] for path in folder.files), default=0.0)
+
+    def _urgency(self, job: Job) -> tuple[object, ...]:
+        saves = sorted((self.settling.saved[path] for path in job.ticket.reads), reverse=True)
+        return saves[0], job.moved, saves
+
+    def _settings_task(self) -> CheckSettings:
+        return CheckSettings(self.root, self._settings, [(job.ticket.file, job.ticket.name) for job in self.jobs])
+
+    def _superseded(self, task: Task) -> bool:
+        if not isinstance(task, RunJob):
+            return False
+        return self._job_of(task) is None or not unchanged(task.ticket.reads)
+
+    def _job_of(self, task: RunJob) -> Job | None:
+        folder = self.folders.get(task.folder.folder)
+        job = folder and folder.jobs.get(task.ticket.outputs)
+        return job if job and job.ticket.fingerprint == task.ticket.fingerprint else None
+
+    def _take(self, task: Task, answer: Answer | Lost, seconds: float) -> None:
+        if isinstance(task, CheckSettings):
+            self._take_notices(task, answer if isinstance(answer, list) else [])
+        elif folder := self.folders.get(task.folder if isinstance(task, FindJobs) else task.folder.folder):
+            try:
+                if isinstance(task, FindJobs):
+                    self._take_jobs(folder, task, answer)
+                elif job := self._job_of(task):
+                    self._take_outputs(folder, job, task, answer, seconds)
+            except Changed:
+                folder.find_again(task.files if isinstance(task, FindJobs) else task.folder.files, 0.2)
+                self.scanner.ask()
+
+    def _take_notices(self, task: CheckSettings, notices: list[Fault]) -> None:
+        for notice in notices:
+            if notice not in self.notices:
+                self.journal.say(f"settings: {notice}", "yellow")
+        self.notices, self._checked = notices, task
+
+    def _take_jobs(self, folder: Folder, task: FindJobs, answer: Answer | Lost) -> None:
+        if answer is None or folder.held or task.files is not folder.files:
+            raise Changed
+        if isinstance(answer, Lost):
+            folder.tries += 1
+            path = folder.path / answer.stage.removeprefix("reading ")
+            if answer.limit is None and folder.tries < _DEATHS:
+                return
+            if path in task.files and path not in task.refused:
+                folder.refused[path], folder.tries = (task.files[path], _lost(answer, "Reading it")), 0
+                return
+            answer = _lost(answer, "Reading its folder")
+        found = answer if isinstance(answer, Found) else _all_fail(task, answer)
+        # A file that is damaged so soon after a change is likely still being written.
+        last = max((self.settling.saved[path] for path in found.damaged), default=-math.inf)
+        if (wait := last + self.settling.patience.doubtful - time.monotonic()) > 0:
+            folder.find_again(task.files, wait)
+            return
+        self._outcomes.found(folder, task, found)
+        self._scans += 1
+
+    def _take_outputs(self, folder: Folder, job: Job, task: RunJob, answer: Answer | Lost, seconds: float) -> None:
+        job.seconds, job.state = seconds, "waiting" if job.state == "running" else job.state
+        try:
+            if answer is None or not unchanged(task.ticket.reads):
+                raise Changed
+            if isinstance(answer, Done):
+                self._outcomes.done(job, answer)
+            elif isinstance(answer, Fault):
+                self._outcomes.failed(job, answer)
+            elif isinstance(answer, Lost):
+                job.deaths += 1
+                if answer.limit is None and job.deaths < _DEATHS:
+                    job.state = "waiting"
+                else:
+                    self._outcomes.failed(job, _lost(answer, "The job"))
+                    job.retry_at = math.inf if answer.limit else time.monotonic() + 60 * 2.0 ** min(job.deaths - 2, 10)
+        except Changed:
+            job.state = "waiting"
+            raise
+
+
+def _lost(lost: Lost, what: str) -> Fault:
+    if lost.limit is None:
+        mend = "Check that the machine has memory to spare. If it has, please report this with the input."
+        return Fault(f"{what} ended Gradeline's worker process.", mend)
+    mend = "Set a longer step, or raise time_limit under [jobs]." if what == "The job" else "Clip it, or split it."
+    return Fault(f"{what} took more than {lost.limit:g} s, and was stopped.", mend)
+
+
+def _all_fail(task: FindJobs, answer: Answer) -> Found:
+    """The fault cannot be laid on one file, so each input carries it."""
+    assert isinstance(answer, Fault)
+    inputs = {path: stamp for path, stamp in task.files.items() if not is_settings(path)}
+    faults = {path: answer._replace(file=plain(path.name)) for path in inputs}
+    tickets = [Ticket(p, "", "", output_folder(p), {p: s}, str(answer), "", faults[p], 0, 0) for p, s in inputs.items()]
+    return Found(tickets, [], True, [])

@@ -1,0 +1,63 @@
+"""The layers of the drawings, and the colours that they share with the report."""
+
+import re
+
+from gradeline.formats.drawings.drawing import Pen
+from gradeline.solver.earthwork.soils import Soil
+
+PENS = {
+    "GROUND": Pen(34, 25),
+    "DESIGN": Pen(1, 50),
+    "DESIGN-3D": Pen(1),
+    "INPUT-PROFILE": Pen(150, 25, "DASHED"),
+    "STRATA": Pen(8, 13),
+    "CUT": Pen(41, rgb="#f6dfa8"),
+    "FILL": Pen(81, rgb="#c5e2c0"),
+    "PVI": Pen(7),
+    "CONTROLS": Pen(202, 25),
+    "STRUCTURES": Pen(144, 35),
+    "VIADUCTS": Pen(144, 25),
+    "TUNNELS": Pen(174, 25),
+    "TUNNELS-HIDDEN": Pen(174, 25, "DASHED"),
+    "CONCRETE": Pen(9, rgb="#b4bec7"),
+    "BORES": Pen(254, rgb="#e4e2f2"),
+    "PITS": Pen(24, 25),
+    "ZONES": Pen(251, 35),
+    "GRID": Pen(9, 9, rgb="#c9ced4"),
+    "DATUM": Pen(7),
+    "BANDS": Pen(7),
+    "BAND-GRADES": Pen(7),
+    "BAND-CURVES": Pen(7),
+    "BAND-DESIGN": Pen(1),
+    "BAND-GROUND": Pen(34),
+    "BAND-MARKS": Pen(7),
+    "BAND-STATIONS": Pen(7),
+    "BAND-PLAN": Pen(7),
+    "CENTRE-LINE": Pen(1, 25, "CENTER"),
+    "FORMATION": Pen(1, 25),
+    "STATIONS": Pen(7),
+    "GEOMETRY": Pen(150),
+    "TOP-OF-CUT": Pen(32, 25),
+    "TOE-OF-FILL": Pen(94, 25),
+    "SLOPES": Pen(8, 9),
+    "AREAS": Pen(7),
+    "LEVELS": Pen(7),
+    "MATCH-LINES": Pen(7, 50),
+    "TITLE": Pen(7, 25),
+}
+FEATURES = "CONTROLS STRUCTURES VIADUCTS TUNNELS PITS ZONES"
+_SOIL_TINTS = ("#f6dfa8", "#dcb68c", "#c3c7d1", "#f3efa0", "#b7a58a", "#e8c0b8", "#b9d3dc", "#d6c3e0")
+
+
+def pens(names: str) -> dict[str, Pen]:
+    return {name: PENS[name] for name in names.split()}
+
+
+def soil_tint(k: int) -> str:
+    return _SOIL_TINTS[k % len(_SOIL_TINTS)]
+
+
+def soil_pens(soils: tuple[Soil, ...]) -> dict[str, Pen]:
+    """A layer for each soil's cut, in their order. The number keeps alike names apart."""
+    names = (re.sub(r"\W+", "-", soil.name.upper())[:40].strip("-") for soil in soils)
+    return {f"CUT-{k + 1}-{name}": Pen(41, rgb=soil_tint(k)) for k, name in enumerate(names)}

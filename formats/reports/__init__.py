@@ -1,0 +1,1 @@
+"""Writes the report and the workbook, from one set of tables."""

@@ -1,0 +1,1 @@
+"""How near the best a profile is, and what each rule costs."""
