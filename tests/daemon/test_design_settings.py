@@ -219,7 +219,7 @@ def test_every_key_is_documented():
     keys = {key.rpartition(".")[2] for key in KEYS} | {
         key for table in (*LISTS.values(), *NAMED.values()) for key in table
     }
-    assert [key for key in sorted(keys) if not re.search(rf"`(\w+\.)?{key}`", docs)] == []
+    assert [key for key in sorted(keys) if not re.search(rf"`(\w+\.|\[\w+\] )?{key}`", docs)] == []
 
 
 def test_the_worked_example_in_the_docs(tmp_path, gradeline):
