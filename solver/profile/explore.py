@@ -18,7 +18,7 @@ from gradeline.solver.profile.layout import spaced, with_curves
 from gradeline.solver.profile.slide import slide
 
 _PATIENCE = 6  # arrangements tried without gain, for each PVI among tight controls
-_MOST = 400  # arrangements in all; both are four times as many for a line that is poor or breaks a rule
+_MOST = 400  # arrangements in all; both are trebled for a line that is poor or breaks a rule
 
 
 def explore(goal: Goal, line: Priced, movable: Callable[[Floats], Flags], hope: float) -> Priced:
@@ -29,9 +29,9 @@ def explore(goal: Goal, line: Priced, movable: Callable[[Floats], Flags], hope: 
         x, valid = line.profile.stations, line.fit.valid
         near = np.flatnonzero(_near(x, tight, _span(line.task, line.fit)))
         # A line far dearer than the dense one may be hiding a better. A long line is slow to try, and gains less.
-        patience = 4 if not valid or line.cost > 1.1 * hope else 1
+        patience = 3 if not valid or line.cost > 1.1 * hope else 1
         size = max(len(x) / 15, goal.market.shape[0] / 10, 1) ** 2
-        if idle >= patience * _PATIENCE * len(near) or trial * size >= patience * _MOST:
+        if not len(near) or idle >= patience * _PATIENCE * max(len(near), 7) or trial * size >= patience * _MOST:
             break
         idle += 1
         stations = next(_arrangements(x, int(rng.choice(near)), goal.course.least_length, rng), None)
@@ -72,6 +72,8 @@ def _tight_places(task: Task, fit: Fit) -> Floats:
     if task.course.drains.size and len(line.stations) < 20:
         return line.stations  # Where an element rises, falls or leaves the cut is a choice that the grid may get wrong.
     binding = np.sort(places[slack < 1e-4])
+    if len(line.stations) < 12 and ((binding > line.stations[0]) & (binding < line.stations[-1])).any():
+        return line.stations  # One control can sway all of so short a line.
     # On a long line, where each try is slow, it takes three separate places to make a stretch tight.
     others = 1 if len(line.stations) < 25 else 2
     binding = binding[np.diff(binding, prepend=-np.inf) > (others - 1) * span / 12]
