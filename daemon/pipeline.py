@@ -20,7 +20,7 @@ def design(work: Work) -> Design:
     except (Conflict, NotFound) as error:
         raise no_profile.explained(error, brief.rules, work.alignment.stationing) from None
     announce("audit")
-    return assemble(work, laid, brief, solution, lambda: lay_earthwork(work, step / 2))
+    return assemble(work, laid, brief, solution, lambda: lay_earthwork(work, step / 2, between_rows=True))
 
 
 def _solve_from_last(brief: Brief) -> Solution:

@@ -67,7 +67,7 @@ class Control:
 
 @dataclass(frozen=True)
 class Structure:
-    """A type of culvert or small bridge. Its cost runs straight between the listed working marks, and on past them."""
+    """A type of culvert or small bridge. Its cost runs straight between the listed marks, and may rise on past them."""
 
     name: str
     marks: tuple[float, ...]

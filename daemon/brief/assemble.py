@@ -17,6 +17,7 @@ from gradeline.solver.appraisal import Appraisal, appraise
 from gradeline.solver.earthwork.market import Market
 from gradeline.solver.earthwork.sections import Earthwork
 from gradeline.solver.profile.spans import spans_for
+from gradeline.solver.rules import Rules
 from gradeline.solver.solve import Brief, Solution
 
 
@@ -51,7 +52,7 @@ def assemble(work: Work, laid: Laid, brief: Brief, solution: Solution, closer: C
         own = spans_for(alignment.profile, replace(earthwork, spans=()), brief.rules, market)
         theirs = appraise(alignment.profile, earthwork, replace(rules, spans=own), market)
     sources = dict.fromkeys([work.source, *laid.sources])
-    return Design(
+    design = Design(
         alignment=alignment,
         earthwork=earthwork,
         rules=rules,
@@ -62,13 +63,14 @@ def assemble(work: Work, laid: Laid, brief: Brief, solution: Solution, closer: C
         ground=laid.ground,
         inputs=(*(Input(plain(source.path.name), source.sha256) for source in sources), *work.settings_files),
         settings=tuple(_listing(work, _library_entries(earthwork, market))),
-        warnings=tuple(_warnings(work, laid, market, ours, theirs)) + tuple(_sampling(work, ours, closer)),
+        warnings=tuple(_warnings(work, laid, market, ours, theirs)),
         drawing=work.settings.table("drawing"),
         scenario=work.settings.scenario,
         places=tuple(_places(work)),
         bound=solution.bound,
         savings=solution.savings,
     )
+    return replace(design, warnings=(*design.warnings, *_sampling(work, design, closer)))
 
 
 def _listing(work: Work, used: set[str]) -> Iterator[Setting]:
@@ -110,17 +112,22 @@ def _warnings(
         yield from (f"{plain(source.path.name)}: {warning}" for warning in source.contents.warnings)
     yield from (*work.alignment.warnings, *laid.warnings, *doubts.earthwork_doubts(laid.earthwork, ours, words))
     yield from doubts.end_face_doubts(laid.earthwork, ours, words)
+    yield from doubts.slope_doubts(work.settings, laid.earthwork, ours)
     if theirs:
+        yield from doubts.rival_doubts(ours, theirs, words)
         yield from doubts.earthwork_doubts(laid.earthwork, theirs, words, "The input profile's")
 
 
-def _sampling(work: Work, ours: Appraisal, closer: Callable[[], Laid]) -> Iterator[str]:
-    if work.table:
-        return
+def _sampling(work: Work, design: Design, closer: Callable[[], Laid]) -> Iterator[str]:
+    """What lies between the sections: more volume, or more cut or fill than the limits allow."""
     try:
-        earthwork = replace(closer().earthwork, spans=tuple(span for span, _ in ours.spans))
+        earthwork = closer().earthwork
     except Problem as problem:
-        yield f"The volumes could not be checked with sections twice as close. {problem.cause}"
-    else:
-        found = earthwork.measure(ours.profile.level_at(earthwork.stations))
-        yield from doubts.sampling_doubts(ours.quantities, found, Wording(work.alignment.stationing))
+        yield f"The volumes could not be checked with closer sections. {problem.cause}"
+        return
+    heights = tuple(limit for limit in design.rules.limits if limit.key.endswith(("_fill", "_cut")))
+    rules = Rules(
+        tuple(earthwork.stations.tolist()), tuple(earthwork.zero_line.tolist()), heights, spans=design.rules.spans
+    )
+    found = appraise(design.ours.profile, earthwork, rules, None)
+    yield from doubts.sampling_doubts(work, design.ours, found)

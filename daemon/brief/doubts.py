@@ -5,10 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from gradeline.daemon.jobs.finding import Work
+from gradeline.daemon.settings.combined import Settings
 from gradeline.formats.wording import Wording, stretches
 from gradeline.solver.appraisal import Appraisal
-from gradeline.solver.earthwork.sections import Earthwork, Quantities
+from gradeline.solver.earthwork.sections import Earthwork
 
+_BETWEEN = 0.25  # metres by which ground between sections may pass a limit unremarked
 _DEEP = 40.0  # metres of cut or fill beyond which earthwork is seldom what is built
 
 
@@ -27,13 +29,37 @@ def settings_doubts(work: Work, priced: bool) -> Iterator[str]:
             yield f"A ground table has no plan, so {key} could not be applied."
 
 
-def sampling_doubts(found: Quantities, closer: Quantities, words: Wording) -> Iterator[str]:
-    """Average end areas miss what lies between the sections; sections twice as close show by how much."""
-    pairs = {"cut": (found.cut, closer.cut), "fill": (found.fill, closer.fill)}
+def closer_advice(work: Work) -> str:
+    if work.table and not work.settings["ground.between_rows"]:
+        return "Set between_rows = true under [ground], or give the table more rows."
+    return "Set a shorter step."
+
+
+def sampling_doubts(work: Work, ours: Appraisal, closer: Appraisal) -> Iterator[str]:
+    """Average end areas miss what lies between the sections; closer ones show by how much."""
+    words, found = Wording(work.alignment.stationing), ours.quantities
+    pairs = {"cut": (found.cut, closer.quantities.cut), "fill": (found.fill, closer.quantities.fill)}
     least = 0.002 * (found.cut + found.fill) + 1
     off = [f"{words.volume(b)} of {name}" for name, (a, b) in pairs.items() if abs(a - b) > max(0.01 * a, least)]
     if off:
-        yield f"Sections twice as close give {' and '.join(off)}, over 1% from the figure here. Set a shorter step."
+        yield f"Closer sections give {' and '.join(off)}, over 1% from the figure here. {closer_advice(work)}"
+    if broken := [check for check in closer.broken if abs(check.value - check.limit) > _BETWEEN]:
+        yield f"Between the sections a limit is broken. {'; '.join(map(words.breach, broken))}. {closer_advice(work)}"
+
+
+def slope_doubts(settings: Settings, earthwork: Earthwork, ours: Appraisal) -> Iterator[str]:
+    cuts = ours.quantities.volumes.sum(axis=0)
+    for k, soil in enumerate(earthwork.soils):
+        if soil.cut_slope is not None and cuts[k] and not settings.written(f"soil.{soil.name}.cut_slope".casefold()):
+            yield (
+                f"In \"{soil.name}\" the cut slope is that soil's built-in {soil.cut_slope:g}, in place of the section's. "
+                f'Set cut_slope under [soil."{soil.name}"] to confirm or change it.'
+            )
+
+
+def rival_doubts(ours: Appraisal, theirs: Appraisal, words: Wording) -> Iterator[str]:
+    if theirs.broken and theirs.cost < ours.cost:
+        yield f"The input's profile is cheaper, but breaks rules: {'; '.join(map(words.breach, theirs.broken[:3]))}."
 
 
 def earthwork_doubts(earthwork: Earthwork, appraisal: Appraisal, words: Wording, whose: str = "The") -> Iterator[str]:

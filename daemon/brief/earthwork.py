@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from gradeline.daemon.brief.doubts import closer_advice
 from gradeline.daemon.brief.places import Item, items
 from gradeline.daemon.brief.soils import Soils, borehole_source, boreholes, by_station, columns_at
 from gradeline.daemon.cache.stages import stage
@@ -24,8 +25,10 @@ from gradeline.solver.earthwork.soils import CLASSES
 from gradeline.solver.earthwork.typical import Section, Slope, Typical
 from gradeline.solver.profile.grid import FEWEST_SECTIONS
 from gradeline.solver.ranges import merged
+from gradeline.solver.site.between import filled_in
 from gradeline.solver.site.strata import Stratum, cut_stratum, lay_strata
 
+_MOST_ADDED = 100_000  # sections between a table's rows
 _FAR_FROM_A_HOLE = 1000.0  # metres
 
 
@@ -45,7 +48,8 @@ def step_of(settings: Settings, unit: Unit) -> float:
     return step / math.ceil(FEWEST_SECTIONS * step / least - 1e-9) if least > step else step
 
 
-def lay_earthwork(work: Work, step: float) -> Laid:
+def lay_earthwork(work: Work, step: float, between_rows: bool = False) -> Laid:
+    """A table keeps its own stations, unless the settings or `between_rows` ask for more."""
     settings, alignment, soils = work.settings, work.alignment, Soils(work.settings)
     zones, holes = items(settings, "zone", alignment), boreholes(work, soils)
     surfaces = [_surface(work, item, soils) for item in items(settings, "stratum", alignment)]
@@ -57,6 +61,8 @@ def lay_earthwork(work: Work, step: float) -> Laid:
     topsoil = soils.number("topsoil", settings.values["strata.soil"]) if stripped else 0
     reach = max(_section([zone], settings, soils).reach(soils.found) for zone in (None, *zones))
     site = site_of(work, step, reach, [surface.terrain for _, surface in surfaces])
+    if between_rows or settings["ground.between_rows"]:
+        site = replace(site, ground=filled_in(site.ground, max(step, (alignment.end - alignment.start) / _MOST_ADDED)))
 
     stations, plan = site.ground.stations, alignment.plan
     cut = [stage("sections", cut_stratum, soil, s.terrain, plan, site.ground, reach) for soil, s in surfaces if plan]
@@ -166,6 +172,6 @@ def _doubts(
     ):
         if not ((stations >= zone.range[0]) & (stations <= zone.range[1])).any():
             doubts.append(
-                f'The zone "{zone.name}" holds no cross-section, so it changes no quantity. Set a shorter step.'
+                f'The zone "{zone.name}" holds no cross-section, so it changes no quantity. {closer_advice(work)}'
             )
     return doubts

@@ -30,12 +30,14 @@ def _conflict(error: Conflict, words: Wording) -> Problem:
         cause = f"{rules} cannot {'hold' if len(culprits) == 1 else 'hold together'} "
         cause += f"at {start}" if start == end else f"between {start} and {end}"
     mends = "; or ".join(_mend(culprit, words) for culprit in reversed(culprits))
-    return Problem(f"No profile exists: {cause}.", f"This conflict needs at least one of these: {mends}.")
+    return Problem(
+        f"No profile exists: {cause}.", f"This conflict needs at least one of these, and perhaps more: {mends}."
+    )
 
 
 def _not_found(broken: list[Check], words: Wording) -> Problem:
     cause = "No profile was found, but it is not proved that none exists. The nearest one breaks these: "
-    mend = "Ease those rules, or the limits on grade change, length and radius near them."
+    mend = "Ease those rules, or the limits, controls and held ranges near them."
     return Problem(f"{cause}{'; '.join(map(words.breach, broken[:6]))}.", mend)
 
 
@@ -85,6 +87,8 @@ def _stated(rule: Rule, words: Wording, verb: str = "of") -> str:
 
 def _mend(culprit: Culprit, words: Wording) -> str:
     rule, eased = culprit
+    if isinstance(eased, Control) and "(ends =" in rule.name:
+        return 'set ends = "free"'
     if isinstance(eased, Control):
         return f"give {rule.name} {_side(eased, words)}"
     if isinstance(eased, Crossing):

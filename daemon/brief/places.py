@@ -36,6 +36,7 @@ class Item:
         if not found:
             extent = " to ".join(map(alignment.stationing.label, (alignment.start, alignment.end)))
             mend = f'Correct its station, or head it [[alignment."NAME".{self.source.key}]] if it is for another line.'
+            extent += ", less any stations that its equations skip" if alignment.stationing.equations else ""
             raise self.refuse(f'is not on "{alignment.name}", which runs from {extent}.', mend)
         if len(found) > 1:
             cause = f'is at a station that a station equation puts twice on "{alignment.name}".'

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from gradeline.daemon.settings.values import Key, a_length, a_station, a_text, choice, names
+from gradeline.daemon.settings.values import Key, a_length, a_station, a_switch, a_text, choice, names
 from gradeline.formats.problem import Problem
 from gradeline.formats.units import CENTIMETRE, INCH, MILLIMETRE, UNITS, Unit
 
@@ -16,15 +16,10 @@ def _columns(value: Any, unit: Unit) -> str:
     return letters
 
 
-def _yes_or_no(value: Any, unit: Unit) -> bool:
-    if not isinstance(value, bool):
-        raise Problem("is not true or false.", "Write one of those, without quotes.")
-    return value
-
-
 INPUT_KEYS = {
     "ground.surfaces": Key(names),
     "ground.max_gap": Key(a_length(0, 10_000), 10, is_length=True),
+    "ground.between_rows": Key(a_switch),
     "ground.max_edge": Key(a_length(0.01, 1e6), is_length=True),
     "ground.columns": Key(_columns),
     "ground.skip_codes": Key(names),
@@ -32,5 +27,5 @@ INPUT_KEYS = {
     "dxf.ground": Key(names),
     "dxf.units": Key(choice(*DRAWING_UNITS)),
     "dxf.start_station": Key(a_station, is_length=True),
-    "dxf.reverse": Key(_yes_or_no),
+    "dxf.reverse": Key(a_switch),
 }

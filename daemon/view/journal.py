@@ -35,7 +35,7 @@ class Journal:
     def compiling(self) -> None:
         if not self._told:
             self._told = True
-            self.say("First run: compiling the optimiser. This takes about half a minute, and is kept for next time.")
+            self.say("First run: compiling the optimiser. This takes about a minute, and is kept for next time.")
 
     def ended(self, row: Row, work: str) -> None:
         head = f"{row.state}: {row.title} ({row.seconds:.1f} s)"

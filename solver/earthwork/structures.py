@@ -18,10 +18,8 @@ class Built(NamedTuple):
 def cost_at(structure: Structure, marks: Floats) -> Floats:
     """Whether or not the type suits these working marks."""
     known, costs = np.array(structure.marks), np.array(structure.costs)
-    if len(known) == 1:
-        return np.full(np.shape(marks), costs[0])
-    k = np.searchsorted(known[1:-1], marks)
-    return np.asarray(costs[k] + (marks - known[k]) * (np.diff(costs) / np.diff(known))[k])
+    rise = max((costs[-1] - costs[-2]) / (known[-1] - known[-2]), 0) if len(known) > 1 else 0.0
+    return np.asarray(np.interp(marks, known, costs) + rise * np.maximum(marks - known[-1], 0))
 
 
 def cheapest(crossing: Crossing, level: float) -> Built:

@@ -144,6 +144,8 @@ def _eased(rule: Limit | Control | Crossing, steps: int) -> Rule:
     if isinstance(rule, Crossing):
         types = (replace(t, least_mark=t.least_mark - give, greatest_mark=t.greatest_mark + give) for t in rule.types)
         return replace(rule, types=tuple(types))
+    if rule.key == "min_cut_grade":
+        return replace(rule, value=max(rule.value - steps / 1e4, 0))
     if "grade" in rule.key:
         return replace(rule, value=max(int(rule.value * 1e4 + 1e-6) + steps, rule.value * 1e4) / 1e4)
     if "length" in rule.key or "radius" in rule.key:

@@ -18,6 +18,7 @@ from gradeline.solver.profile.layout import spaced, with_curves
 from gradeline.solver.profile.slide import slide
 
 _PATIENCE = 6  # arrangements tried without gain, for each PVI among tight controls
+_HOPELESS = 0.2  # metres of miss that other arrangements seldom mend
 _MOST = 400  # arrangements in all; both are trebled for a line that is poor or breaks a rule
 
 
@@ -32,6 +33,8 @@ def explore(goal: Goal, line: Priced, movable: Callable[[Floats], Flags], hope: 
         patience = 3 if not valid or line.cost > 1.1 * hope else 1
         size = max(len(x) / 15, goal.market.shape[0] / 10, 1) ** 2
         if not len(near) or idle >= patience * _PATIENCE * max(len(near), 7) or trial * size >= patience * _MOST:
+            break
+        if line.fit.miss > _HOPELESS and idle >= 40:
             break
         idle += 1
         stations = next(_arrangements(x, int(rng.choice(near)), goal.course.least_length, rng), None)

@@ -1,6 +1,8 @@
 """From rules and earthwork to the cheapest profile found."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -47,10 +49,14 @@ def optimise(
         goal, tuple(cheapest(c, z).structure for (c, _), z in zip(goal.structures, at_crossings, strict=True))
     )
 
+    @cache
+    def doubt() -> None:
+        refuse_impossible(rules)
+
     def design(goal: Goal, dense: Priced) -> tuple[Goal, Priced]:
         if not dense.fit.valid:
-            refuse_impossible(rules)
-        return _design(goal, dense, seed and held.remove(seed))
+            doubt()
+        return _design(goal, dense, seed and held.remove(seed), doubt)
 
     if rules.majors and market:
         goal, line = SpanSearch(earthwork, rules, market).design(start, design)
@@ -63,15 +69,15 @@ def optimise(
     # The search is a little stricter than the audit, which has the last word.
     doubtful = not (line.fit.valid and allowed(placed.spans, rules.majors))
     if doubtful and (broken := [check for check in audit(found.pvis, placed) if not check.passed]):
-        refuse_impossible(rules)
+        doubt()
         raise NotFound(broken)
     return Optimum(found, goal, line)
 
 
-def _design(goal: Goal, dense: Priced, seed: Profile | None) -> tuple[Goal, Priced]:
+def _design(goal: Goal, dense: Priced, seed: Profile | None, doubt: Callable[[], None]) -> tuple[Goal, Priced]:
     """The dense line ranks the choices of structures; those that it cannot tell apart are each designed in full."""
     if all(len(crossing.types) == 1 for crossing, _ in goal.structures):
-        return goal, Search(goal).design(dense, seed)
+        return goal, Search(goal).design(dense, seed, doubt)
     ranked = ranked_choices(goal, dense)
     found: list[tuple[Goal, Priced]] = []
     # Elements cost a few percent more or less than the dense line, over the stretch that one crossing moves.
@@ -79,7 +85,9 @@ def _design(goal: Goal, dense: Priced, seed: Profile | None) -> tuple[Goal, Pric
     for choice, fit in ranked[: max(_EFFORT // len(goal.earthwork.stations), 1)]:
         if not found or fit.merit < ranked[0][1].merit + close or not any(line.fit.valid for _, line in found):
             search = Search(with_choice(goal, choice))
-            found.append((search.goal, search.design(search.refine(fit.profile, dense.prices, 0.1, dense=True), seed)))
+            found.append(
+                (search.goal, search.design(search.refine(fit.profile, dense.prices, 0.1, dense=True), seed, doubt))
+            )
     goal, line = min(found, key=lambda pair: pair[1].rank)
     choice, fit = ranked_choices(goal, line)[0]
     if choice != choice_of(goal):

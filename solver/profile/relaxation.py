@@ -35,6 +35,11 @@ class Relaxation:
         bounds = np.column_stack(
             [np.zeros((3, 0)), *(np.reshape(levels_of(rule, self.rules), (3, -1)) for rule in self.chosen)]
         )
+        # Where no allowed grade would drain a cutting, there may be none.
+        places, zero, falls, rises = self._course.drains
+        along = self._course.over(places, places + 1e-5)
+        flat = (along.low > falls + 1e-8) & (along.high < rises - 1e-8)
+        bounds = np.column_stack((bounds, np.array([places, zero, np.full(len(zero), np.inf)])[:, flat]))
         return bounds[:, (bounds[0] >= self.stretch[0]) & (bounds[0] <= self.stretch[1])]
 
     @cached_property

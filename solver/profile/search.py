@@ -1,5 +1,6 @@
 """The stages of the search, for one choice of structures."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,11 +43,13 @@ class Search:
         rough = balance(self.goal, band, start, self.goal.market.likely_prices(), dense=True)
         return self.refine(rough.fit.profile, rough.prices, 0.1, dense=True)
 
-    def design(self, dense: Priced, seed: Profile | None = None) -> Priced:
-        """Stages 2 to 4."""
+    def design(self, dense: Priced, seed: Profile | None, doubt: Callable[[], None]) -> Priced:
+        """Stages 2 to 4. `doubt` is called before the long searches for a valid line, and may raise."""
         line = self.polish(self.elements(dense, candidate_grids(self.stations, self.course)))
         if seed is not None:
             line = self._better_of(line, seed)
+        if not line.fit.valid:
+            doubt()
         line = self.explored(line, dense)
         return line if line.fit.valid else self._rescue(dense, line)
 

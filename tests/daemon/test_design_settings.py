@@ -9,7 +9,7 @@ import pytest
 from gradeline.daemon.settings.keys import KEYS, LISTS, NAMED
 from gradeline.daemon.settings.library import presets
 from gradeline.solver.site.plan import Element
-from support import SETTINGS, landxml, levels_of, result, rolling, straight, surface, write
+from support import SETTINGS, landxml, level_volumes, levels_of, result, rolling, straight, surface, write
 
 PRICES = "[prices]\ncut_to_fill = 6\nborrow = 9\nwaste = 5\n"
 ALONG = np.arange(0, 1000.1, 0.5)
@@ -240,3 +240,28 @@ def test_a_viaduct_is_placed_where_it_pays_and_its_square_ends_are_owned_up_to(r
     ]
     assert (dear["spans"], cheap["cost"]["total"] < dear["cost"]["total"]) == ([], True)
     assert any("stops square" in warning for warning in cheap["warnings"])
+
+
+def test_what_a_sparse_table_hides_is_named_and_can_be_measured(tmp_path, gradeline):
+    settings = (
+        SETTINGS + 'ends = "ground"\nmax_fill = {}\n[[control]]\nstation = 1000\nmin = 105\n[ground]\nbetween_rows = {}'
+    )
+    files = {"ground.csv": "station,elevation\n0,100\n2000,100\n", "gradeline.toml": settings.format(2, "false")}
+    printed = re.sub(r"\s+", " ", gradeline("run", write(tmp_path, files))[1])
+    assert re.search(r"Closer sections give [\d,]+ m³ of fill.*between_rows = true", printed)
+    assert "Between the sections a limit is broken. max_fill" in printed
+    assert gradeline("run", write(tmp_path, {"gradeline.toml": settings.format(6, "true")}))[0] == 0
+    found, stations = result(tmp_path / "ground.csv.gradeline/ground"), np.arange(2001.0)
+    fill = level_volumes(stations, levels_of(found["pvis"], stations) - 100)[1]
+    assert found["volume"]["fill"] == pytest.approx(fill, rel=0.005)
+
+
+def test_a_built_in_slope_is_owned_up_to(run):
+    rock = '[strata]\nsoil = "rock"\n'
+    assert any("built-in 0.25" in warning for warning in run(rock)["warnings"])
+    assert not any("built-in" in warning for warning in run(rock + "[soil.rock]\ncut_slope = 1")["warnings"])
+
+
+def test_the_first_cost_holds_below_its_table(run):
+    found = run(PRICES + "[structure.box]\nmin_cover = 0\ncost = [[10, 2000], [20, 9000]]\n[[crossing]]\nstation = 600")
+    assert found["structures"][0]["cost"] == 2000

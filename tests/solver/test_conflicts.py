@@ -42,6 +42,13 @@ def test_a_zone_is_named():
     assert eased["A"].low == eased["A"].high == pytest.approx(100.4)
 
 
+def test_a_station_too_flat_to_drain_cannot_be_in_cut():
+    station = Limit("max_grade", 0.001, ((600, 1400),), "max_grade in Halt")
+    eased, _ = conflict(station, controls=(Control("A", 1000, high=99),), min_cut_grade=0.003)
+    assert eased.keys() == {"A", "max_grade in Halt", "min_cut_grade"}
+    assert (eased["min_cut_grade"].value, eased["max_grade in Halt"].value) == pytest.approx((0.001, 0.003))
+
+
 def test_a_line_shorter_than_an_element():
     assert conflict(min_element_length=2500.0)[0]["min_element_length"].value == 2000
 
@@ -54,13 +61,13 @@ def test_what_the_scaled_dense_line_cannot_do_is_still_found():
 
 
 def test_what_is_not_proved_is_not_called_impossible():
-    """A level stretch that must be in cut cannot drain, but that rule is not convex."""
+    """A stretch in cut must be steep to drain, and this window has no room for that; but the rule is not convex."""
     short = level_earthwork(np.arange(0, 301, 25), np.full(13, 100))
     with pytest.raises(NotFound) as caught:
         optimise(
-            short, rules_on(short, max_grade=0.001, max_level=99.0, min_cut_grade=0.003, min_element_length=150.0), None
+            short, rules_on(short, min_level=98.9, max_level=99.0, min_cut_grade=0.003, min_element_length=150.0), None
         )
-    assert {check.rule for check in caught.value.broken} <= {"min_cut_grade", "max_level"}
+    assert {check.rule for check in caught.value.broken} <= {"min_cut_grade", "min_level", "max_level"}
 
 
 @pytest.mark.parametrize("seed", range(40))
