@@ -52,7 +52,7 @@ def slope_doubts(settings: Settings, earthwork: Earthwork, ours: Appraisal) -> I
     for k, soil in enumerate(earthwork.soils):
         if soil.cut_slope is not None and cuts[k] and not settings.written(f"soil.{soil.name}.cut_slope".casefold()):
             yield (
-                f"In \"{soil.name}\" the cut slope is that soil's built-in {soil.cut_slope:g}, in place of the section's. "
+                f'In "{soil.name}" the cut slope is its built-in {soil.cut_slope:g}, not the section\'s. '
                 f'Set cut_slope under [soil."{soil.name}"] to confirm or change it.'
             )
 
