@@ -42,6 +42,18 @@ class Envelope:
         return float(values[np.bincount(piece, np.diff(self.course.edges)).argmax()])
 
     @cached_property
+    def broken_line(self) -> bool:
+        """With no curves and one least length, which spans a few sections."""
+        gaps, one_length = np.diff(self.rules.stations), (self.course.pieces.length >= self.least).all()
+        plain = one_length and not self.curved and not self.rules.holds
+        return bool(plain and gaps.max() < self.least < 60 * np.median(gaps))
+
+    @property
+    def straight_rows(self) -> int:
+        """How many of the limits come first, and are on grades and levels."""
+        return int(len(self.nodes) - 1 + self.course.bounds.shape[1])
+
+    @cached_property
     def _parts(self) -> int:
         return int(np.clip(round(self.least / np.median(np.diff(self.rules.stations))), 1, 12))
 

@@ -1,0 +1,172 @@
+"""A lattice of straights between the gaps where PVIs can stand, and what each straight costs.
+
+Take each straight of a valid profile at the middles of its two gaps, and round all those levels to the lattice, up or
+down by one random threshold. No section's level moves by more than a spacing, by more than half of one on average, or
+with any bias. Such noise adds at most the mean of a convex cost's two neighbours on the lattice, less its own value.
+So with that taken off, the rounded profiles cost on average no more than the real one.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gradeline.solver.compiled import Floats, Ints, leaf
+from gradeline.solver.proof.floors import REACH, all_least, floors_under, values_at
+
+Singles = NDArray[np.float32]
+
+LEVELS = 80  # at each gap
+_BLOCK = 40  # levels priced at once; it divides LEVELS
+_MARKS = 4.8  # mean working marks that the lattice reaches on each side
+_COARSEST = 20  # cells in a grade change; with fewer, rounding gives away more than the lattice gains
+_WORK = 600_000  # sections times straights over each
+
+
+class Allowed(NamedTuple):
+    """The loosest limits anywhere on the line."""
+
+    low: float  # grade
+    high: float
+    change: float
+    length: float
+
+
+class Lattice(NamedTuple):
+    """Gap k lies before section k. The first and the last are the line's ends, and have no width. Levels are counted in
+    spacings, lengths in least lengths, and so grades in *cells*."""
+
+    edges: Floats  # gap k runs from edges[k] to edges[k + 1]
+    middles: Floats
+    lowest: Ints  # each gap's first level
+    bases: Floats  # the level of each section's first cost
+    floors: Floats  # (sections, levels)
+    lowered: Singles  # the same, less what rounding can add
+    low: int  # the cell of the least grade
+    cells: int
+    change: int
+
+
+class Potential(NamedTuple):
+    """By gap. A straight's potential there is moment × grade − shear × level. A PVI changes it by at most `jump`."""
+
+    moment: Floats
+    shear: Floats
+    jump: Floats
+    least: Floats  # the running sum of each section's least cost, potentials included
+
+
+def spacing_for(stations: Floats, marks: Floats, allowed: Allowed) -> tuple[float, Allowed]:
+    """Zero where the lattice would be too coarse or too slow. Two grades can differ only by their range."""
+    allowed = allowed._replace(change=min(allowed.change, allowed.high - allowed.low))
+    wanted, rise = 2 * _MARKS * float(np.abs(marks).mean()) / LEVELS, allowed.change * allowed.length
+    work = 1.5 * len(stations) * (allowed.length / float(np.diff(stations).mean())) ** 2
+    if work > _WORK or not _COARSEST * wanted <= rise < np.inf or not rise:
+        return 0.0, allowed
+    return rise / round(rise / max(wanted, rise / 400)), allowed
+
+
+def lay(
+    stations: Floats,
+    guide: Floats,
+    kinks: Floats,
+    moments: Floats,
+    allowed: Allowed,
+    spacing: float,
+    costs_at: Callable[[Floats], Floats],
+) -> tuple[Lattice, Potential, float]:
+    """Round the levels `guide`, with a sample on each section's kink. Last comes the cost that all count from."""
+    cell, zeros = spacing / allowed.length, kinks + spacing * np.round((guide - kinks) / spacing)
+    x, line = (stations - stations[0]) / allowed.length, (guide - guide.mean()) / spacing
+    edges, centres = np.concatenate((x[:1], x, x[-1:])), (zeros - guide.mean()) / spacing
+    middles, change = (edges[:-1] + edges[1:]) / 2, int(np.ceil(allowed.change / cell - 1e-9))
+
+    side = LEVELS // 2 + _BLOCK + _straying(x, line) + 4
+    near, far = np.arange(LEVELS // 2), np.geomspace(LEVELS // 2, max(REACH / spacing, side) + 2, 24).round()
+    steps: Floats = spacing * np.unique(np.concatenate((near, -near, far, -far), dtype=np.float64))
+    floors = floors_under(steps, costs_at(zeros[:, None] + steps))
+    table = values_at(floors, np.tile(spacing * np.arange(-side - 1, side + 2), (len(x), 1)))
+    datum = table.min(axis=1)
+    table -= datum[:, None]
+
+    steepest = np.abs(np.diff(line) / np.diff(x)).max() + (LEVELS + 1) / (1 - np.diff(x).max()) + 2
+    low, high = (int(np.floor(np.clip(grade / cell, -steepest, steepest))) for grade in allowed[:2])
+    lowest = np.round(np.interp(middles, x, line)).astype(np.int64) - LEVELS // 2
+    lowered = (2 * table[:, 1:-1] - (table[:, :-2] + table[:, 2:]) / 2).astype(np.float32)
+    lattice = Lattice(
+        edges, middles, lowest, centres - side, table[:, 1:-1].copy(), lowered, low, high - low + 1, change
+    )
+
+    ends = np.pad(moments[1:-1] * cell, 2)
+    shear = np.pad(np.diff(ends[1:-1]) / np.diff(x), 1)
+    least = all_least(floors, np.diff(shear) / spacing)[0] + np.diff(shear) * centres - datum
+    jump = change * np.maximum(np.abs(ends[:-1]), np.abs(ends[1:]))
+    return (
+        lattice,
+        Potential((ends[:-1] + ends[1:]) / 2, shear, jump, np.append(0, np.cumsum(least))),
+        float(datum.sum()),
+    )
+
+
+def _straying(x: Floats, line: Floats) -> int:
+    """The most that the line's level changes within the longest element."""
+    count = int((np.searchsorted(x, x + 2) - np.arange(len(x))).max()) + 4
+    return int(np.ptp(np.lib.stride_tricks.sliding_window_view(line, min(count, len(x))), axis=1).max())
+
+
+@leaf
+def rise_of(lowest: Ints, b: int, c: int, d: int) -> int:
+    """Row d holds the straights from each level j of gap b to level j + d + 1 − LEVELS of gap c."""
+    return int(lowest[c] - lowest[b] + d + 1 - LEVELS)
+
+
+@leaf
+def _place(lattice: Lattice, b: int, c: int, d: int, i: int) -> float:
+    """Where the first straight of row d lies in section i's costs."""
+    share = (lattice.edges[i + 1] - lattice.middles[b]) / (lattice.middles[c] - lattice.middles[b])
+    return float(lattice.lowest[b] + rise_of(lattice.lowest, b, c, d) * share - lattice.bases[i])
+
+
+@leaf
+def price(lattice: Lattice, b: int, c: int, costs: Singles) -> None:
+    """Fill costs[d, j], for the straights that end on the lattice."""
+    table = lattice.lowered
+    for d in range(2 * LEVELS - 1):
+        for j in range(LEVELS):
+            costs[d, j] = 0
+    for i in range(b, c):
+        start = _place(lattice, b, c, 0, i)
+        step = _place(lattice, b, c, 1, i) - start
+        for block in range(0, LEVELS, _BLOCK):
+            for d in range(max(LEVELS - block - _BLOCK, 0), 2 * LEVELS - 1 - block):
+                # Unsigned, which spares the test for a negative index.
+                row, k = np.uint64(d), np.uint64(start + d * step + block)
+                share = np.float32(start + d * step + block - k)
+                for j in range(np.uint64(_BLOCK)):
+                    low, high = table[i, k + j], table[i, k + j + np.uint64(1)]
+                    costs[row, np.uint64(block) + j] += low + share * (high - low)
+
+
+@leaf
+def wild_price(lattice: Lattice, potential: Potential, b: int, c: int, costs: Singles) -> float:
+    """The least that a straight costs which leaves the lattice, with its potential at b less that at c.
+
+    A convex cost that is lower somewhere inside than all round the rim only rises beyond it.
+    """
+    moment, shear, _, least = potential
+    rim, best, best_d, best_j, per_level = np.inf, np.inf, 0, 0, shear[c] - shear[b]
+    per_rise = (moment[b] - moment[c]) / (lattice.middles[c] - lattice.middles[b]) + shear[c]
+    for d in range(2 * LEVELS - 1):
+        first, last = max(LEVELS - 1 - d, 0), min(2 * LEVELS - 2 - d, LEVELS - 1)
+        extra = per_rise * rise_of(lattice.lowest, b, c, d) + per_level * lattice.lowest[b]
+        rim = min(rim, extra + min(costs[d, first] + per_level * first, costs[d, last] + per_level * last))
+        for j in range(first + 2, last * (d % 4 == 0), 4):
+            if extra + costs[d, j] + per_level * j < best:
+                best, best_d, best_j = extra + costs[d, j] + per_level * j, d, j
+    inside = best - costs[best_d, best_j]
+    for i in range(b, c):
+        place = _place(lattice, b, c, best_d, i) + best_j
+        k = int(place)
+        inside += lattice.floors[i, k] + (place - k) * (lattice.floors[i, k + 1] - lattice.floors[i, k])
+    return float(rim if inside < rim else least[c] - least[b])
