@@ -14,11 +14,13 @@ Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_SIGNS = b"@kernel", b"@leaf", b"numba"  # of a file that goes into the machine code
 
 
 def _edition() -> str:
     sources = (path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
-    return f"{zlib.crc32(b''.join(text for text in sources if b'@kernel' in text)):08x}"
+    compiled = b"".join(text for text in sources if any(sign in text for sign in _SIGNS))
+    return f"{zlib.crc32(compiled):08x}"
 
 
 _EDITION = _edition()

@@ -92,11 +92,12 @@ def _sections(
     inside = np.array([(stations >= zone.range[0]) & (stations <= zone.range[1]) for zone in zones]).reshape(
         -1, len(stations)
     )
-    kinds, which = np.unique(np.vstack((inside, stations < np.inf)).T, axis=0, return_inverse=True)
+    begins = np.append(True, np.diff(inside, axis=1).any(axis=0))
+    kinds, which = np.unique(np.vstack((inside, begins)).T[begins], axis=0, return_inverse=True)
     sections = (
         _section([zone for zone, on in zip(zones, kind, strict=False) if on], settings, soils) for kind in kinds
     )
-    return tuple(sections), which.ravel().astype(np.int64)
+    return tuple(sections), which.ravel().astype(np.int64)[np.cumsum(begins) - 1]
 
 
 def _section(zones: Sequence[Item | None], settings: Settings, soils: Soils) -> Section:

@@ -66,6 +66,7 @@ class Evidence:
     def _levels(self) -> dict[Surface, Floats]:
         """Of each surface that comes within reach: a row for each offset, those of _NEAR first."""
         offsets = np.array([*_NEAR, *(side * self.reach / part for part in (1, 2, 4) for side in (-1, 1))])
+        offsets = offsets if len(self.surfaces) > 1 else offsets[:1]  # The rest only tell surfaces apart.
         centre, ahead = self.plan.locate(self.stations)
         points = centre + 1j * np.outer(offsets, ahead)
         found = {s: s.terrain.levels(points.ravel()).reshape(points.shape) for s in self.surfaces}

@@ -59,8 +59,8 @@ class Band:
     def half_width(self) -> float:
         return self.spacing * (len(self.volumes[0]) // 2)
 
-    def holds(self, levels: Floats) -> bool:
-        return bool(np.abs(levels - self.centre).max() < self.half_width - self.spacing)
+    def holds(self, levels: Floats, share: float = 1.0) -> bool:
+        return bool(np.abs(levels - self.centre).max() < share * self.half_width - self.spacing)
 
     @cached_property
     def present(self) -> Flags:

@@ -55,7 +55,7 @@ class Search:
 
     def elements(self, dense: Priced, grids: list[Floats]) -> Priced:
         """Stage 2, with stage 3 after each pass. The first band is as wide as elements can stray from the line."""
-        course, line = self.course, dense.fit.profile
+        course, line, band = self.course, dense.fit.profile, dense.band
         grids = [permitted(grid, course) for grid in grids]
         pvis = shortest_elements(grids[0], course)
         fit = dense.task.fit(with_curves(pvis, line.tangent_at(pvis), course))
@@ -64,7 +64,8 @@ class Search:
             strays = np.abs(fit.profile.tangent_at(line.stations) - line.levels).max() * 2
             tilts = length * float(np.max(course.drains[3] - course.drains[2], initial=0))
             reach = max(min(float(np.median(course.at(pvis).change)) * length / 4, strays), tilts, 5e-3)
-            task = self._wide_task(dense, 2 * reach)
+            band = self._wide_band(dense, 2 * reach)
+            task = self.goal.task(band, dense.prices, dense.profile)
             fit = task.fit(fit.profile)
             careful = len(course.edges) > 2 or course.drains.size or task.course.bounds.shape[1] > 2
             passes = [(grids[0], one) for one in (_CAREFUL_PASSES if careful else _PASSES)] + [
@@ -76,7 +77,7 @@ class Search:
                 found = find_elements(task, grid, line, reach * share / levels, levels)
                 fit = fit if found is None else _splice(task, fit, task.fit(found))
                 line = fit.profile
-        return self.refine(fit.profile, dense.prices, self.spacing(fit.profile))
+        return self.refine(fit.profile, dense.prices, self.spacing(fit.profile), band=band)
 
     def polish(self, line: Priced, anywhere: bool = False) -> Priced:
         """Stage 4."""
@@ -85,7 +86,7 @@ class Search:
             slid = slide(self.goal, self.smooth(found), self._movable(found.profile.stations) | anywhere)
             task = self.goal.task(slid.band, slid.prices, slid.profile)
             tidied = simplify(task, task.judge(slid.fit)).profile
-            found = self.refine(tidied, slid.prices, line.band.spacing)
+            found = self.refine(tidied, slid.prices, line.band.spacing, band=slid.band)
             if len(tidied.stations) == len(slid.profile.stations):
                 break
         return found if found.rank <= (line.fit.miss, line.cost + 1e-3 * abs(line.cost)) else line
@@ -119,11 +120,16 @@ class Search:
     def disagreement(self, line: Priced) -> float:
         return abs(self.smooth(line).cost - line.cost) / max(abs(line.cost), 1e-9)
 
-    def refine(self, start: Profile, prices: Floats, spacing: float, dense: bool = False) -> Priced:
-        """Tabulate round the line and find its best levels, until they stay inside the band."""
+    def refine(self, start: Profile, prices: Floats, spacing: float, dense: bool = False, band: Band | None = None) -> Priced:
+        """Tabulate round the line and find its best levels, until they stay inside the band.
+
+        An earlier `band` serves for the first time, if it has this spacing and the line lies well inside it.
+        """
         wide = spacing
-        for _ in range(12):
-            band = Band.round(self.goal.earthwork, start.level_at(self.stations), wide, 20)
+        for done in range(12):
+            levels = start.level_at(self.stations)
+            if done or band is None or band.spacing != spacing or not band.holds(levels, 0.7):
+                band = Band.round(self.goal.earthwork, levels, wide, 20)
             line = balance(self.goal, band, start, prices, dense)
             start, prices, inside = line.fit.profile, line.prices, band.holds(line.fit.profile.level_at(self.stations))
             if inside and wide == spacing:
@@ -156,11 +162,9 @@ class Search:
         marks = line.level_at(self.stations) - self.goal.earthwork.zero_line
         return float(np.clip(np.abs(marks).mean() / 20, 0.02, 0.1))
 
-    def _wide_task(self, dense: Priced, reach: float) -> Task:
+    def _wide_band(self, dense: Priced, reach: float) -> Band:
         spacing, centre = max(self.spacing(dense.fit.profile), reach / 100), dense.fit.profile.level_at(self.stations)
-        return self.goal.task(
-            Band.round(self.goal.earthwork, centre, spacing, max(int(reach / spacing), 30)), dense.prices, dense.profile
-        )
+        return Band.round(self.goal.earthwork, centre, spacing, max(int(reach / spacing), 30))
 
 
 def _splice(task: Task, one: Fit, other: Fit) -> Fit:

@@ -14,10 +14,13 @@ from gradeline.solver.profile.layout import spaced
 from gradeline.solver.profile.proposal import propose
 
 _ENOUGH = 3e-5  # share of the cost: a smaller gain is not worth another round
+_NEAR = 0.06  # share of a saving. The model hopes for about twice what a move gains.
+_ROUNDS, _FEW_ROUNDS = 30, 8
 
 
-def slide(goal: Goal, start: Priced, movable: Flags, target: float = np.inf, rounds: int = 30) -> Priced:
-    """Costs are the band's. Gives up early if the merit is not on its way below `target`.
+def slide(goal: Goal, start: Priced, movable: Flags, target: float = np.inf, rival: float = -np.inf) -> Priced:
+    """Costs are the band's. Gives up early if the merit is not on its way below `target`, and stops once the saving on
+    `rival` is known to a few percent.
 
     A move along a tight control misses it a little, and at the full penalty would never be taken. So the penalty
     starts low, and rises only while something is still missed.
@@ -25,7 +28,7 @@ def slide(goal: Goal, start: Priced, movable: Flags, target: float = np.inf, rou
     best = line = start
     for leniency in (10 * len(movable), 1) if start.task.course.bounds.size else (1,):
         lenient = replace(goal, leniency=leniency)
-        line = _rounds(lenient, lenient.fitted(line.band, line.profile, line.prices), movable, target, rounds)
+        line = _rounds(lenient, lenient.fitted(line.band, line.profile, line.prices), movable, target, rival)
         task = replace(line.task, leniency=goal.leniency)
         best = min(best, replace(line, task=task, fit=task.judge(line.fit)), key=lambda one: one.merit)
         if line.fit.valid or line.merit > target:
@@ -33,15 +36,16 @@ def slide(goal: Goal, start: Priced, movable: Flags, target: float = np.inf, rou
     return best
 
 
-def _rounds(goal: Goal, line: Priced, movable: Flags, target: float, rounds: int) -> Priced:
+def _rounds(goal: Goal, line: Priced, movable: Flags, target: float, rival: float) -> Priced:
     size = float(np.median(line.profile.lengths))
     reach = size / 10 * np.array([movable, np.ones(len(movable))])  # of each PVI's station and half curve length
     last, idle = np.zeros_like(reach), 0
-    for done in range(rounds):
+    for done in range(_ROUNDS if rival == -np.inf else _FEW_ROUNDS):
         proposal = propose(goal, line, reach)
         hope = line.merit - proposal.merit if proposal else 0.0
         # The last millimetres of a miss are worth little, but take only a step or two.
         enough = min(_ENOUGH * abs(line.cost), 0.05 * (line.merit - line.cost) or np.inf)
+        enough = max(enough, _NEAR * (rival - line.merit))
         if proposal is None or hope <= enough or (done and line.merit - 4 * hope > target):
             break
         old, moved = line.profile, proposal.profile

@@ -53,9 +53,9 @@ def eased_rules(rules: Rules, saving: Saving) -> Rules:
 def _solved(saving: Saving, goal: Goal, line: Priced, rules: Rules) -> float:
     """From the present PVIs, so a search from nothing may save a little more."""
     search = Search(replace(goal, course=Course.of(eased_rules(rules, saving))))
-    found = search.refine(divided(line.profile, search.course), line.prices, line.band.spacing)
+    found = search.refine(divided(line.profile, search.course), line.prices, line.band.spacing, band=line.band)
     slid = slide(
-        search.goal, search.smooth(found), can_slide(found.profile.stations, search.stations, goal.course), rounds=8
+        search.goal, search.smooth(found), can_slide(found.profile.stations, search.stations, goal.course), rival=line.cost
     )
     lines = found, search.goal.measured(slid.band, slid.task, slid.fit, slid.prices)
     return min([line.cost, *(one.cost for one in lines if one.fit.valid)])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gradeline.solver.compiled import Flags, Floats, Ints, kernel
+from gradeline.solver.compiled import Flags, Floats, Ints, kernel, leaf
 from gradeline.solver.site.plan import Plan, Points
 from gradeline.solver.site.terrain import TOUCH, Terrain
 
@@ -58,9 +58,10 @@ def cut_ground(plan: Plan, stations: Floats, terrains: Sequence[Terrain], reach:
     half = np.concatenate([lines for lines, _ in found])
     pieces = np.concatenate([pieces for _, pieces in found])
     rank = np.repeat(np.arange(len(found)), [len(lines) for lines, _ in found])
-    order = np.lexsort((pieces[:, 0], half))
-    order = order[pieces[order, 2] >= -2 * TOUCH]
+    order = np.flatnonzero(pieces[:, 2] >= -2 * TOUCH)
+    order = order[np.argsort(half[order], kind="stable")]
     bounds = np.searchsorted(half[order], np.arange(len(sides) + 1))
+    _sort_outwards(order, bounds, pieces)
     centre = np.repeat(_levels(terrains, origins), 2)
     first, offsets, levels, surveyed = _join(bounds, pieces[order], rank[order], centre, reach)
     return Ground(stations, first, offsets[: first[-1]], levels[: first[-1]], surveyed.reshape(-1, 2), moved)
@@ -86,6 +87,22 @@ def _moves(plan: Plan, stations: Floats, terrains: Sequence[Terrain], max_gap: f
             raise OffSurvey(stations, missing)
         moved[i] = covered[0] - stations[i]
     return moved
+
+
+@leaf
+def _sort_outwards(order: Ints, bounds: Ints, pieces: Floats) -> None:
+    """Shell's sort within each half-section: one sort of them all takes longer than the cutting."""
+    for half in range(len(bounds) - 1):
+        begin, gap = bounds[half], 1
+        while 9 * gap < bounds[half + 1] - begin:
+            gap = 3 * gap + 1
+        while gap:
+            for k in range(begin + gap, bounds[half + 1]):
+                own, at = order[k], k
+                while at - gap >= begin and pieces[order[at - gap], 0] > pieces[own, 0]:
+                    order[at], at = order[at - gap], at - gap
+                order[at] = own
+            gap //= 3
 
 
 @kernel

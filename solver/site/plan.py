@@ -47,7 +47,10 @@ class Element:
         return self.heading + along * self.start_curvature + change * SHAPES[self.shape](along / self.length)
 
     def points(self, along: Floats) -> Points:
-        """Gauss quadrature of the heading: exact to rounding, but for 0.02 mm past the middle of a Helmert curve."""
+        """Along a transition, by Gauss quadrature: exact to rounding, but for 0.02 mm in half of a Helmert curve."""
+        if self.start_curvature == self.end_curvature:
+            half = along * self.start_curvature / 2
+            return np.asarray(self.start + along * np.sinc(half / np.pi) * np.exp(1j * (self.heading + half)))
         directions = np.exp(1j * self.headings(np.outer(along, (_NODES + 1) / 2)))
         return np.asarray(self.start + along * (directions * _WEIGHTS).sum(axis=1) / 2, dtype=np.complex128)
 
@@ -63,7 +66,7 @@ class Element:
     def end(self) -> complex:
         if self.start_curvature != self.end_curvature:
             return complex(self.points(np.array([self.length]))[0])
-        half = self.sweep / 2
+        half = self.sweep / 2  # as in `points`, which is slow for the thousands of elements in a drawing
         return self.start + cmath.rect(self.length * (math.sin(half) / half if half else 1), self.heading + half)
 
     def reversed(self) -> "Element":

@@ -51,10 +51,11 @@ def cut_stratum(soil: int, terrain: Terrain, plan: Plan, ground: Ground, reach: 
 
 def lay_strata(ground: Ground, columns: Sequence[Column], topsoil: Floats, surfaces: Sequence[Stratum] = ()) -> Strata:
     """Columns follow the ground at a constant depth across each section. A later surface overrides an earlier one."""
-    layers = max(map(len, columns))
-    soils = np.array([[c[min(k, len(c) - 1)][0] for k in range(layers)] + [s.soil for s in surfaces] for c in columns])
-    depths = np.array([[0.0, *(base for _, base in c[:-1]), *[_ABSENT] * (layers - len(c))] for c in columns])
-    depths = np.clip(depths, topsoil[:, None], _ABSENT)
+    kinds: dict[Column, int] = {}
+    which, layers = [kinds.setdefault(column, len(kinds)) for column in columns], max(map(len, kinds))
+    soils = np.array([[c[min(k, len(c) - 1)][0] for k in range(layers)] + [s.soil for s in surfaces] for c in kinds])
+    depths = np.array([[0.0, *(base for _, base in c[:-1]), *[_ABSENT] * (layers - len(c))] for c in kinds])
+    soils, depths = soils[which], np.clip(depths[which], topsoil[:, None], _ABSENT)
     offsets, levels = np.insert(ground.offsets, ground.first[1:], FAR), ground.levels
     levels = np.insert(levels, ground.first[1:], levels[ground.first[1:] - 1])
     first = ground.first + np.arange(len(ground.first))

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gradeline.solver.compiled import Floats, Ints, kernel
+from gradeline.solver.compiled import Floats, Ints, kernel, leaf
 from gradeline.solver.site.plan import Points
 
 _LEAF = 8  # triangles in a leaf of the index
@@ -117,7 +117,7 @@ def _slices(
             return lines[:count], pieces[:count]
 
 
-@kernel
+@leaf
 def _meets(boxes: Floats, node: int, origin: complex, direction: complex, reach: float) -> bool:
     """Separating axes of a box and a line segment."""
     if boxes[node, 0] == np.inf:
@@ -130,7 +130,7 @@ def _meets(boxes: Floats, node: int, origin: complex, direction: complex, reach:
     return bool(abs(y * u - x * v) <= half_y * abs(u) + half_x * abs(v))
 
 
-@kernel
+@leaf
 def _cross(
     points: Floats, faces: Ints, face: int, origin: complex, direction: complex
 ) -> tuple[float, float, float, float]:
