@@ -1,31 +1,41 @@
 """One job, from what was read to what will be written."""
 
+from dataclasses import replace
+
 from gradeline.daemon.brief import no_profile
 from gradeline.daemon.brief.assemble import assemble, brief_of
-from gradeline.daemon.brief.earthwork import lay_earthwork, step_of
-from gradeline.daemon.cache.stages import announce, last_hint, leave_hint, recalled
+from gradeline.daemon.brief.earthwork import lay_earthwork
+from gradeline.daemon.brief.soils import market_of
+from gradeline.daemon.cache.stages import announce, last_hint, leave_hint, meanwhile, recalled
 from gradeline.daemon.jobs.finding import Work
 from gradeline.formats.design import Design
+from gradeline.formats.write import DRAWINGS, REPORTS, render
 from gradeline.solver.profile.conflicts import Conflict, NotFound
-from gradeline.solver.solve import Brief, Solution, solve
+from gradeline.solver.solve import Brief, Solution, explain, solve
 
 
-def design(work: Work) -> Design:
-    """Pair, cut sections, optimise, audit. Raises a Problem in place of any profile that may not be published."""
-    step = step_of(work.settings, work.alignment.stationing.unit)
-    laid = lay_earthwork(work, step)
-    brief = brief_of(work, laid.earthwork)
-    try:
-        solution = recalled("profile", brief, lambda: _solve_from_last(brief))
-    except (Conflict, NotFound) as error:
-        raise no_profile.explained(error, brief.rules, work.alignment.stationing) from None
+def make(work: Work) -> tuple[Design, dict[str, bytes]]:
+    """Cut sections, optimise, audit, explain, render. Raises a Problem in place of a profile not fit to publish."""
+    laid = lay_earthwork(work)
+    market = market_of(work, laid.earthwork)
+    brief = brief_of(work, laid.earthwork, market)
+    solution = recalled("profile", brief, lambda: _solve_from_last(brief, work))
+    asked = work.settings["explain.lower_bound"], work.settings["explain.rule_costs"]
+    explanation = meanwhile("explanation", (brief, asked), explain, brief, solution, *asked)
     announce("audit")
-    return assemble(work, laid, brief, solution, lambda: lay_earthwork(work, step / 2, between_rows=True))
+    design = assemble(work, laid, brief, market, solution)
+    announce("outputs")
+    drawings = render(design, DRAWINGS)
+    design = replace(design, **explanation()._asdict())
+    return design, drawings | render(design, REPORTS)
 
 
-def _solve_from_last(brief: Brief) -> Solution:
+def _solve_from_last(brief: Brief, work: Work) -> Solution:
     restart = last_hint()
-    solution = solve(brief, restart)
+    try:
+        solution = solve(brief, restart)
+    except (Conflict, NotFound) as error:
+        raise no_profile.explained(error, work.alignment.stationing) from None
     start = "from nothing" if restart is None else "from its last active set"
     leave_hint(solution.restart, f"the descent took {solution.steps:,} steps {start}")
     return solution

@@ -11,6 +11,8 @@ from gradeline.solver.proof.bound import Bound
 from gradeline.solver.proof.savings import Saving
 from gradeline.solver.rules import Rules
 
+_NOT_YET = Bound(None, "it has not been worked out")
+
 
 class Input(NamedTuple):
     name: str  # relative to the alignment's folder
@@ -50,5 +52,5 @@ class Design:
     drawing: dict[str, Any]  # the settings under [drawing]
     scenario: str
     places: tuple[Place, ...]
-    bound: Bound  # of the objective
-    savings: tuple[Saving, ...]  # what the rules cost, from the dearest
+    bound: Bound = _NOT_YET  # of the objective
+    savings: tuple[Saving, ...] = ()  # what the rules cost, from the dearest

@@ -12,18 +12,18 @@ from gradeline.formats.reports.report import write_report
 from gradeline.formats.result_json import write_result
 from gradeline.formats.stations_csv import write_stations
 
+Writers = dict[str, Callable[[Design], bytes]]
+
 # In the order of publishing. result.json is last, so a program that sees a new one finds the others in place.
-WRITERS: dict[str, Callable[[Design], bytes]] = {
+DRAWINGS: Writers = {  # These need no explanation.
     "profile.dxf": write_profile_dxf,
     "sections.dxf": write_sections_dxf,
     "plan.dxf": write_plan_dxf,
     "profile.xml": write_landxml,
     "stations.csv": write_stations,
-    "quantities.xlsx": write_workbook,
-    "report.html": write_report,
-    "result.json": write_result,
 }
+REPORTS: Writers = {"quantities.xlsx": write_workbook, "report.html": write_report, "result.json": write_result}
 
 
-def render(design: Design) -> dict[str, bytes]:
-    return {name: writer(design) for name, writer in WRITERS.items()}
+def render(design: Design, writers: Writers) -> dict[str, bytes]:
+    return {name: writer(design) for name, writer in writers.items()}

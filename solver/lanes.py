@@ -17,7 +17,9 @@ _RUN = ir.VectorType(ir.DoubleType(), LANES)
 
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, place: Any) -> Any:
-    return builder.bitcast(builder.gep(context.make_array(kind)(context, builder, array).data, [place]), _RUN.as_pointer())
+    return builder.bitcast(
+        builder.gep(context.make_array(kind)(context, builder, array).data, [place]), _RUN.as_pointer()
+    )
 
 
 def _spread(builder: Any, value: Any) -> Any:
@@ -30,7 +32,9 @@ def _operation(combine: Callable[..., Any]) -> Callable[[Floats, int, Floats, in
 
     def typed(_: Any, target: Any, place: Any, source: Any, one: Any, other: Any, number: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            runs = [_address(context, builder, signature.args[a], values[a], values[b]) for a, b in ((0, 1), (2, 3), (2, 4))]
+            runs = [
+                _address(context, builder, signature.args[a], values[a], values[b]) for a, b in ((0, 1), (2, 3), (2, 4))
+            ]
             loaded = (builder.load(run, align=8) for run in runs)
             builder.store(combine(builder, *loaded, _spread(builder, values[5])), runs[0], align=8)
             return context.get_dummy_value()

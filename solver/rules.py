@@ -31,6 +31,8 @@ Key = Literal[
     "max_cut",
     "min_cut_grade",
 ]
+LEVEL_KEYS: tuple[Key, ...] = "min_level", "max_level"
+HEIGHT_KEYS: tuple[Key, ...] = "min_fill", "max_fill", "max_cut"  # A bridge, viaduct or tunnel is free of these.
 
 Range = tuple[float, float]
 
@@ -57,12 +59,13 @@ class Limit:
 
 @dataclass(frozen=True)
 class Control:
-    """Bounds on the finished level at one station. A fixed end is a control too."""
+    """Bounds on the finished level at one station."""
 
     name: str
     station: float
     low: float = -inf
     high: float = inf
+    end: bool = False  # it fixes an end of the line, and comes from no table of its own
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,13 @@
 """Sets the solver's brief, and makes its solution into what is written."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 from gradeline.daemon.brief import doubts, no_profile
-from gradeline.daemon.brief.earthwork import Laid, step_of
+from gradeline.daemon.brief.earthwork import Laid, lay_earthwork
 from gradeline.daemon.brief.places import items
 from gradeline.daemon.brief.rules import rules_of
-from gradeline.daemon.brief.soils import market_of, price_doubts
+from gradeline.daemon.brief.soils import price_doubts
 from gradeline.daemon.jobs.finding import Work
 from gradeline.formats.design import Design, Input, Place, Setting
 from gradeline.formats.problem import Problem
@@ -17,32 +17,23 @@ from gradeline.solver.appraisal import Appraisal, appraise
 from gradeline.solver.earthwork.market import Market
 from gradeline.solver.earthwork.sections import Earthwork
 from gradeline.solver.profile.spans import spans_for
-from gradeline.solver.rules import Rules
+from gradeline.solver.rules import HEIGHT_KEYS, Rules
 from gradeline.solver.solve import Brief, Solution
 
 
-def brief_of(work: Work, earthwork: Earthwork) -> Brief:
-    alignment, settings, market = work.alignment, work.settings, market_of(work, earthwork)
+def brief_of(work: Work, earthwork: Earthwork, market: Market | None) -> Brief:
+    alignment, settings = work.alignment, work.settings
     rules = rules_of(settings, alignment, earthwork)
     if rules.majors and settings["objective"] != "cost":
         cause = f'A {rules.majors[0].kind} is weighed against earthwork by its price, and objective is "volume".'
         raise settings.values["objective"].problem(cause, 'Set objective = "cost", or remove its table.')
-    return Brief(
-        earthwork,
-        rules,
-        market if settings["objective"] == "cost" else None,
-        alignment.profile,
-        unit=alignment.stationing.unit.metres,
-        land_price=settings["prices.land"] or 0.0,
-        prove=settings["explain.lower_bound"],
-        checks=settings["explain.rule_costs"],
-    )
+    priced = market if settings["objective"] == "cost" else None
+    return Brief(earthwork, rules, priced, alignment.profile, alignment.stationing.unit.metres)
 
 
-def assemble(work: Work, laid: Laid, brief: Brief, solution: Solution, closer: Callable[[], Laid]) -> Design:
-    """Audits the profile, and raises a Problem if it fails. `closer` lays the sections at half the step."""
-    alignment, market = work.alignment, brief.market or market_of(work, brief.earthwork)
-    earthwork = replace(brief.earthwork, spans=solution.spans, land_price=brief.land_price)
+def assemble(work: Work, laid: Laid, brief: Brief, market: Market | None, solution: Solution) -> Design:
+    """Audits the profile, and raises a Problem if it fails. A job for the least volume may have a market too."""
+    alignment, earthwork = work.alignment, replace(brief.earthwork, spans=solution.spans)
     rules = replace(brief.rules, spans=solution.spans)
     ours = appraise(solution.profile, earthwork, rules, market)
     if ours.broken:
@@ -62,21 +53,18 @@ def assemble(work: Work, laid: Laid, brief: Brief, solution: Solution, closer: C
         theirs=theirs,
         ground=laid.ground,
         inputs=(*(Input(plain(source.path.name), source.sha256) for source in sources), *work.settings_files),
-        settings=tuple(_listing(work, _library_entries(earthwork, market))),
+        settings=tuple(_listing(work, laid.step, _library_entries(earthwork, market))),
         warnings=tuple(_warnings(work, laid, market, ours, theirs)),
         drawing=work.settings.table("drawing"),
         scenario=work.settings.scenario,
         places=tuple(_places(work)),
-        bound=solution.bound,
-        savings=solution.savings,
     )
-    return replace(design, warnings=(*design.warnings, *_sampling(work, design, closer)))
+    return replace(design, warnings=(*design.warnings, *_sampling(work, design, laid.step)))
 
 
-def _listing(work: Work, used: set[str]) -> Iterator[Setting]:
+def _listing(work: Work, step: float, used: set[str]) -> Iterator[Setting]:
     """With the step that was used, where that is not the one set."""
     stationing = work.alignment.stationing
-    step = step_of(work.settings, stationing.unit)
     for setting in work.settings.listing(used):
         changed = setting.key == "step" and step != work.settings["step"] and not work.table
         yield (
@@ -118,14 +106,14 @@ def _warnings(
         yield from doubts.earthwork_doubts(laid.earthwork, theirs, words, "The input profile's")
 
 
-def _sampling(work: Work, design: Design, closer: Callable[[], Laid]) -> Iterator[str]:
+def _sampling(work: Work, design: Design, step: float) -> Iterator[str]:
     """What lies between the sections: more volume, or more cut or fill than the limits allow."""
     try:
-        earthwork = closer().earthwork
+        earthwork = lay_earthwork(work, step / 2).earthwork
     except Problem as problem:
         yield f"The volumes could not be checked with closer sections. {problem.cause}"
         return
-    heights = tuple(limit for limit in design.rules.limits if limit.key.endswith(("_fill", "_cut")))
+    heights = tuple(limit for limit in design.rules.limits if limit.key in HEIGHT_KEYS)
     rules = Rules(
         tuple(earthwork.stations.tolist()), tuple(earthwork.zero_line.tolist()), heights, spans=design.rules.spans
     )

@@ -35,12 +35,13 @@ _FAR_FROM_A_HOLE = 1000.0  # metres
 @dataclass(frozen=True, eq=False)
 class Laid:
     earthwork: Earthwork
+    step: float
     ground: str  # which was used
     sources: list[Source]
     warnings: list[str]
 
 
-def step_of(settings: Settings, unit: Unit) -> float:
+def _step_of(settings: Settings, unit: Unit) -> float:
     """The step is halved or cut in three where that lets PVIs leave the stations."""
     step, least = float(settings["step"]), float(settings["limits.min_element_length"])
     if unit.imperial and not settings.written("step"):
@@ -48,9 +49,10 @@ def step_of(settings: Settings, unit: Unit) -> float:
     return step / math.ceil(FEWEST_SECTIONS * step / least - 1e-9) if least > step else step
 
 
-def lay_earthwork(work: Work, step: float, between_rows: bool = False) -> Laid:
-    """A table keeps its own stations, unless the settings or `between_rows` ask for more."""
+def lay_earthwork(work: Work, closer: float | None = None) -> Laid:
+    """At the job's own step, or at a `closer` one. A table keeps its own stations unless that or the settings ask."""
     settings, alignment, soils = work.settings, work.alignment, Soils(work.settings)
+    step = closer or _step_of(settings, alignment.stationing.unit)
     zones, holes = items(settings, "zone", alignment), boreholes(work, soils)
     surfaces = [_surface(work, item, soils) for item in items(settings, "stratum", alignment)]
     # Every soil must have its number before the sections can name soils, and they set how wide the ground is cut.
@@ -61,7 +63,7 @@ def lay_earthwork(work: Work, step: float, between_rows: bool = False) -> Laid:
     topsoil = soils.number("topsoil", settings.values["strata.soil"]) if stripped else 0
     reach = max(_section([zone], settings, soils).reach(soils.found) for zone in (None, *zones))
     site = site_of(work, step, reach, [surface.terrain for _, surface in surfaces])
-    if between_rows or settings["ground.between_rows"]:
+    if closer or settings["ground.between_rows"]:
         site = replace(site, ground=filled_in(site.ground, max(step, (alignment.end - alignment.start) / _MOST_ADDED)))
 
     stations, plan = site.ground.stations, alignment.plan
@@ -70,12 +72,13 @@ def lay_earthwork(work: Work, step: float, between_rows: bool = False) -> Laid:
     strata = lay_strata(site.ground, columns_at(stations, holes, zones, soils), thickness, cut)
     sections, which = _sections(stations, zones, settings, soils)
     bridges = merged(zone.range for zone in zones if zone.given.get("kind") == "bridge")
-    earthwork = Earthwork(site.ground, strata, tuple(soils.found), sections, which, topsoil, bridges)
+    land = settings["prices.land"] or 0.0
+    earthwork = Earthwork(site.ground, strata, tuple(soils.found), sections, which, topsoil, bridges, land_price=land)
     sources = [*site.sources, *(surface.source for _, surface in surfaces), *filter(None, [borehole_source(work)])]
     doubts = _doubts(
         work, site, zones, [place for place, _ in holes], [(s, c) for (_, s), c in zip(surfaces, cut, strict=True)]
     )
-    return Laid(earthwork, site.description, sources, [*site.warnings, *doubts])
+    return Laid(earthwork, step, site.description, sources, [*site.warnings, *doubts])
 
 
 def _surface(work: Work, item: Item, soils: Soils) -> tuple[int, Surface]:

@@ -12,7 +12,7 @@ from gradeline.formats.model import Alignment
 from gradeline.formats.problem import Problem
 from gradeline.formats.wording import Wording
 from gradeline.solver.ranges import common, merged, without
-from gradeline.solver.rules import Key, Limit, Range
+from gradeline.solver.rules import HEIGHT_KEYS, Key, Limit, Range
 
 _GRADES: tuple[Key, ...] = ("max_up_grade", "max_down_grade")
 _GREATEST: tuple[Key, ...] = ("max_grade_change",)
@@ -57,7 +57,7 @@ def limits_of(settings: Settings, alignment: Alignment, zones: Sequence[Item], h
         own = [scope for scope in scopes if scope.written(key)]
         for scope in own:
             overridden = [zone.range for zone in own if zone.suffix and not scope.suffix]
-            overridden += bridges if key.endswith(("_fill", "_cut")) else []
+            overridden += bridges if key in HEIGHT_KEYS else []
             written = scope.written(key) or key
             yield _Setting(scope.given[written], written + scope.suffix, without([scope.range], [*held, *overridden]))
 

@@ -8,10 +8,10 @@ from gradeline.formats.wording import Wording, listed
 from gradeline.solver.audit import Check
 from gradeline.solver.profile.conflicts import Conflict, Culprit, NotFound
 from gradeline.solver.profile.relaxation import Rule
-from gradeline.solver.rules import Control, Crossing, Hold, Limit, Rules
+from gradeline.solver.rules import Control, Crossing, Hold, Limit
 
 
-def explained(error: Conflict | NotFound, rules: Rules, stationing: Stationing) -> Problem:
+def explained(error: Conflict | NotFound, stationing: Stationing) -> Problem:
     words = Wording(stationing)
     if isinstance(error, Conflict):
         return _conflict(error, words)
@@ -87,7 +87,7 @@ def _stated(rule: Rule, words: Wording, verb: str = "of") -> str:
 
 def _mend(culprit: Culprit, words: Wording) -> str:
     rule, eased = culprit
-    if isinstance(eased, Control) and "(ends =" in rule.name:
+    if isinstance(eased, Control) and eased.end:
         return 'set ends = "free"'
     if isinstance(eased, Control):
         return f"give {rule.name} {_side(eased, words)}"

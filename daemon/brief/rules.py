@@ -41,7 +41,7 @@ def _ends(kind: str, alignment: Alignment, ground: Ground, holds: Sequence[Hold]
         levels = alignment.profile.level_at(stations)
     for end, station, level in zip(("start", "end"), stations.tolist(), levels.tolist(), strict=True):
         if kind != "free" and not any(hold.start <= station <= hold.end for hold in holds):
-            yield Control(f'The {end} (ends = "{kind}")', station, level, level)
+            yield Control(f'The {end} (ends = "{kind}")', station, level, level, end=True)
 
 
 def _ground_at(ground: Ground, station: float) -> float:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from functools import partial
 from importlib import metadata, resources
 from pathlib import Path
 from typing import Any, TypeVar, TypeVarTuple, cast
@@ -15,6 +16,8 @@ from gradeline.daemon.cache.store import Store
 
 _Value = TypeVar("_Value")
 _Arguments = TypeVarTuple("_Arguments")
+
+Aside = Callable[[Callable[..., Any], tuple[Any, ...]], Callable[[], Any]]  # begins a call, and gives what awaits it
 
 _SOURCES = (".py", ".toml", ".j2", ".css", ".js", ".html")
 _LIBRARIES = ("numpy", "scipy", "numba", "piqp", "lxml", "ezdxf", "pythoncdt", "openpyxl", "rasterio")
@@ -43,6 +46,7 @@ class Session:
     store: Store
     subject: str  # what a hint is kept for
     announce: Callable[[str], None] = lambda stage: None
+    aside: Aside | None = None
     ran: list[str] = field(default_factory=list)
     reused: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
@@ -70,7 +74,23 @@ def recalled(name: str, depends_on: object, compute: Callable[[], _Value]) -> _V
     if session is None:
         return compute()
     session.announce(name)
-    key = digest((EDITION, name, depends_on))
+    return _recalled(session, name, digest((EDITION, name, depends_on)), compute)
+
+
+def meanwhile(
+    name: str, depends_on: object, function: Callable[[*_Arguments], _Value], *arguments: *_Arguments
+) -> Callable[[], _Value]:
+    """A stage that runs beside what follows, where the session has the means. Returns what awaits its value."""
+    session = _SESSION.get()
+    if session and session.aside:
+        key = digest((EDITION, name, depends_on))
+        if key not in session.store:
+            return partial(_recalled, session, name, key, session.aside(function, arguments))
+    value = recalled(name, depends_on, lambda: function(*arguments))
+    return lambda: value
+
+
+def _recalled(session: Session, name: str, key: str, compute: Callable[[], _Value]) -> _Value:
     try:
         value = session.store.get(key)
     except KeyError:

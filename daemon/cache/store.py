@@ -23,6 +23,9 @@ class Store:
     bound: int = BOUND
     _room: int = 0  # to write before the next trim
 
+    def __contains__(self, key: str) -> bool:
+        return os.path.exists(self.folder / key)  # noqa: PTH110  Path.exists raises where it may not look.
+
     def get(self, key: str) -> Any:
         """Raises KeyError for an entry that is missing or damaged."""
         try:

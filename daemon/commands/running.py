@@ -118,7 +118,8 @@ class _Daemon:
 
 
 def _runner(scanner: Scanner, journal: Journal, count: int | None, woken: threading.Event) -> Runner:
-    pool = Pool(workers.usual_count() if count is None else count, woken.set, journal.compiling)
+    watching = isinstance(scanner, Watcher)  # A single run would wait as long for the aide to load.
+    pool = Pool(workers.usual_count() if count is None else count, woken.set, journal.compiling, watching)
     pool.start()
     return Runner(scanner, settling.Settling(settling.PATIENCE), pool, journal)
 

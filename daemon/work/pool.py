@@ -27,6 +27,7 @@ class Pool:
     size: int  # 0 to work in this process
     wake: Callable[[], None]
     compiling: Callable[[], None]
+    aided: bool = False  # the first worker has an aide, if there is a core for it
     workers: list[Worker] = field(default_factory=list)
     _queued: float | None = None  # since when tasks have had to wait
     _superseded: dict[Worker, float] = field(default_factory=dict)
@@ -90,7 +91,10 @@ class Pool:
         return time.monotonic() - since > _GRACE and not worker.compiling
 
     def _add(self) -> None:
-        self.workers.append((Process if self.size else Worker)(self.wake, self.compiling))
+        aided = self.aided and self.size > 1 and not self.workers
+        self.workers.append(
+            Process(self.wake, self.compiling, aided) if self.size else Worker(self.wake, self.compiling)
+        )
 
     def _stop(self, worker: Worker) -> None:
         self._superseded.pop(worker, None)

@@ -2,8 +2,6 @@
 
 import multiprocessing
 import os
-import signal
-import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
@@ -12,11 +10,14 @@ from typing import Any
 
 import psutil
 
+from gradeline.daemon.work.aide import Aide
+from gradeline.daemon.work.processes import become_child, settle_memory
 from gradeline.daemon.work.tasks import COMPILING, STAGES, Answer, Task
 
 _MOST = 8
 _MEMORY = 1_000_000_000  # bytes to allow for each
 _progress: Any = None  # in a worker, its end of the pipe
+_aide: Aide | None = None
 
 
 def usual_count() -> int:
@@ -80,11 +81,11 @@ class Worker:
 
 
 class Process(Worker):
-    def __init__(self, wake: Callable[[], None], compiling: Callable[[], None]) -> None:
+    def __init__(self, wake: Callable[[], None], compiling: Callable[[], None], aided: bool) -> None:
         super().__init__(wake, compiling)
         context, others = multiprocessing.get_context("spawn"), set(multiprocessing.active_children())
         self._pipe, theirs = context.Pipe(duplex=False)
-        self._executor = ProcessPoolExecutor(1, context, _begin, (theirs,))
+        self._executor = ProcessPoolExecutor(1, context, _begin, (theirs, aided))
         self._future = self._executor.submit(_load)
         self._future.add_done_callback(lambda _: wake())
         self._processes = set(multiprocessing.active_children()) - others
@@ -123,27 +124,20 @@ class Process(Worker):
             return future
 
 
-def _begin(progress: Any) -> None:
-    global _progress
-    _progress = progress
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # The other cores have workers of their own.
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-
-
-def _end_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)
+def _begin(progress: Any, aided: bool) -> None:
+    global _progress, _aide
+    become_child()
+    _progress, _aide = progress, Aide() if aided else None
 
 
 def _load() -> Answer:
     import gradeline.daemon.work.working  # noqa: F401
 
+    settle_memory()
     return None
 
 
 def _perform(task: Task) -> Answer:
     from gradeline.daemon.work.working import perform
 
-    return perform(task, _progress.send)
+    return perform(task, _progress.send, _aide)

@@ -1,25 +1,23 @@
 """A worker's side of each task: all reading and arithmetic, and no writing to the workspace."""
 
 from collections.abc import Callable
-from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
-from typing import Any
-
-from numba.core import event
 
 from gradeline.daemon.cache.packing import digest
-from gradeline.daemon.cache.stages import EDITION, Session, recalled, within
+from gradeline.daemon.cache.stages import EDITION, Session, within
 from gradeline.daemon.cache.store import Store
 from gradeline.daemon.homes import cache_home
 from gradeline.daemon.jobs.files import CANNOT_READ, Library
 from gradeline.daemon.jobs.finding import Job, Work, find_jobs
 from gradeline.daemon.jobs.stray_settings import stray_settings
-from gradeline.daemon.pipeline import design
+from gradeline.daemon.pipeline import make
 from gradeline.daemon.settings.file import SettingsProblem
 from gradeline.daemon.settings.workspace_keys import HISTORY, TIME_LIMIT
 from gradeline.daemon.watch.scanning import Scan, is_settings, unchanged
+from gradeline.daemon.work.aide import Aide
+from gradeline.daemon.work.processes import on_compiling
 from gradeline.daemon.work.summing import basis_of, figures_of
 from gradeline.daemon.work.tasks import (
     COMPILING,
@@ -37,7 +35,6 @@ from gradeline.daemon.work.tasks import (
 )
 from gradeline.formats.design import Design
 from gradeline.formats.problem import Problem
-from gradeline.formats.write import render
 
 Tell = Callable[[str], None]
 
@@ -54,13 +51,13 @@ class _Folder:
 _FOLDERS: dict[Path, _Folder] = {}  # the last used is last
 
 
-def perform(task: Task, tell: Tell) -> Answer:
+def perform(task: Task, tell: Tell, aide: Aide | None = None) -> Answer:
     """`tell` is given each stage as it begins."""
     if isinstance(task, CheckSettings):
         return [_fault(problem) for problem in stray_settings(task.root, list(task.files), task.jobs)]
     try:
-        with _compiling(tell):
-            return _find(task, tell) if isinstance(task, FindJobs) else _run(task, tell)
+        with on_compiling(lambda: tell(COMPILING)):
+            return _find(task, tell) if isinstance(task, FindJobs) else _run(task, tell, aide)
     except Changed:
         return None
     except Exception as error:
@@ -81,25 +78,27 @@ def _find(task: FindJobs, tell: Tell) -> Found:
     )
 
 
-def _run(task: RunJob, tell: Tell) -> Done:
+def _run(task: RunJob, tell: Tell, aide: Aide | None) -> Done:
     def announce(stage: str) -> None:
         if not unchanged(task.ticket.reads):
             raise Changed
         tell(stage)
 
-    with within(Session(_store(cache_home()), str(task.ticket.outputs), announce)) as session:
+    def waiting(compiling: bool) -> None:
+        announce(COMPILING if compiling else "outputs")
+
+    aside = partial(aide.begin, waiting=waiting) if aide else None
+    with within(Session(_store(cache_home()), str(task.ticket.outputs), announce, aside)) as session:
         job = _read(task.folder).jobs.get(task.ticket.outputs)
         if job is None or not isinstance(job.work, Work) or _fingerprint(job) != task.ticket.fingerprint:
             _FOLDERS.pop(task.folder.folder)  # Two workers read it differently, so this one starts again.
             raise Changed
-        found, price = design(job.work), job.work.settings["overview.price_per_length"] or 0.0
-        made = recalled("outputs", task.ticket.fingerprint, lambda: _made(found, price))
+        made = _made(*make(job.work), job.work.settings["overview.price_per_length"] or 0.0)
     reused = [name for name in dict.fromkeys(session.reused) if name not in session.ran and " " not in name]
     return Done(made, "; ".join([f"reused {', '.join(reused) or 'nothing'}", *session.remarks]))
 
 
-def _made(found: Design, price_per_length: float) -> Made:
-    files = render(found)
+def _made(found: Design, files: dict[str, bytes], price_per_length: float) -> Made:
     essence = digest((EDITION, replace(found, inputs=())))
     return Made(files, essence, figures_of(found, files["result.json"], price_per_length), basis_of(found))
 
@@ -149,17 +148,3 @@ def _fault(problem: Problem) -> Fault:
 @cache
 def _store(home: Path) -> Store:
     return Store(home / "stages")
-
-
-def _compiling(tell: Tell) -> AbstractContextManager[Any]:
-    """Numba raises this event only when a kernel is not in its cache."""
-
-    class Listener(event.Listener):  # type: ignore[misc]
-        def on_start(self, _: object) -> None:
-            tell(COMPILING)
-
-        def on_end(self, _: object) -> None:
-            pass
-
-    context: AbstractContextManager[Any] = event.install_listener("numba:compile", Listener())
-    return context

@@ -10,7 +10,7 @@ import numpy as np
 from gradeline.solver.compiled import Flags, Floats, kernel
 from gradeline.solver.earthwork.sections import Earthwork
 from gradeline.solver.earthwork.structures import cost_at
-from gradeline.solver.rules import Crossing, Structure
+from gradeline.solver.rules import Crossing, Major, Structure
 
 
 class Costs(NamedTuple):
@@ -31,29 +31,32 @@ class Band:
     centre: Floats
     spacing: float
     volumes: Floats  # (n, levels, soils + 1)
-    land: Floats  # (n, levels)
+    extras: Floats | None  # (n, levels): the cost of land, viaducts and tunnels, if there is any
 
     @classmethod
     def round(cls, earthwork: Earthwork, centre: Floats, spacing: float, each_side: int = 30) -> "Band":
-        areas, extent = earthwork.areas(centre[:, None] + spacing * np.arange(-each_side, each_side + 1))
-        return cls(earthwork, centre, float(spacing), areas * earthwork.weights[:, None, None], earthwork.land(extent))
+        levels = centre[:, None] + spacing * np.arange(-each_side, each_side + 1)
+        areas, extent = earthwork.areas(levels)
+        areas *= earthwork.weights[:, None, None]
+        extras = None
+        if earthwork.spans or earthwork.land_price:
+            extras = earthwork.span_costs(levels) + earthwork.land_price * earthwork.land(extent)
+        return cls(earthwork, centre, float(spacing), areas, extras)
 
-    def spanned(self, earthwork: Earthwork) -> "Band":
-        """For the same earthwork with spans, where this one had none."""
-        kept = earthwork.weights / np.maximum(self.earthwork.weights, 1e-9)
-        return Band(earthwork, self.centre, self.spacing, self.volumes * kept[:, None, None], self.land * kept[:, None])
+    def spanned(self, earthwork: Earthwork, running: dict[Major, Floats]) -> "Band":
+        """For the same earthwork with spans, where this one had none. `running` holds each kind's running costs."""
+        volumes, extras = (
+            self.volumes.copy(),
+            np.zeros(self.volumes.shape[:2]) if self.extras is None else self.extras.copy(),
+        )
+        for span in earthwork.spans:
+            volumes[earthwork.sections_in(span)] = 0
+        earthwork.charge_spans(extras, earthwork.spans, running)
+        return Band(earthwork, self.centre, self.spacing, volumes, extras)
 
     @property
     def levels(self) -> Floats:
         return np.asarray((self.centre - self.half_width)[:, None] + self.spacing * np.arange(len(self.volumes[0])))
-
-    @cached_property
-    def extras(self) -> Floats | None:
-        """The cost of land, viaducts and tunnels, if there is any."""
-        earthwork = self.earthwork
-        if not (earthwork.spans or earthwork.land_price):
-            return None
-        return earthwork.span_costs(self.levels) + earthwork.land_price * self.land
 
     @property
     def half_width(self) -> float:

@@ -42,3 +42,8 @@ class Lots:
     def shares(self) -> sparse.csr_matrix:
         """Stations by lots."""
         return sparse.csr_matrix((self.part_share, (self.part_station, self.part_lot)))
+
+    @cached_property
+    def gathering(self) -> sparse.csr_matrix:
+        """Lots by stations."""
+        return sparse.csr_matrix(self.shares.T)

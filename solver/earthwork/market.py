@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from gradeline.solver.compiled import Floats, Ints
+from gradeline.solver.compiled import Floats, Ints, kernel
 from gradeline.solver.earthwork.haul import HaulClass, Pit, cheapest_haul
 from gradeline.solver.earthwork.lots import Lots
 from gradeline.solver.earthwork.sections import Earthwork
@@ -105,7 +105,7 @@ class Market:
         return np.column_stack((volumes[:, :-1], fill))
 
     def totals(self, volumes: Floats) -> Floats:
-        return np.asarray(self.lots.shares.T @ self.spread(volumes))
+        return np.asarray(self.lots.gathering @ self.spread(volumes))
 
     def weights(self, prices: Floats) -> Floats:
         """What a cubic metre of each soil's cut, and of fill, costs at each station."""
@@ -192,6 +192,11 @@ class Market:
         """For a compacted cubic metre, from each of these sources to each of these sinks; infinite if it may not go."""
         (kinds, lots, units), (uses, ends) = self._sources, self._sinks
         kind, lot, unit, use, to = kinds[sources], lots[sources], units[sources], uses[sinks], ends[sinks]
+        return _costs(self._prices, self._haul, kind, lot, unit, use, to)
+
+    @cached_property
+    def _haul(self) -> Floats:
+        """The price from each place to each other."""
         places, sections, access = self._places
         distances = np.abs(places[:, None] - places) + access[:, None] + access
         np.fill_diagonal(distances, np.append(self.lots.widths / 3, np.zeros(len(self.pits) + 1)))
@@ -199,8 +204,7 @@ class Market:
         haul = cheapest_haul(self.classes, distances)[0] + 1e-12 * distances * bool(self.classes)
         haul[sections[:, None] != sections] = np.inf
         haul[-1], haul[:, -1] = 0, 0
-        prices = self._prices[kind][:, use]
-        return np.asarray(np.where(np.isnan(prices), 0, (prices + haul[lot][:, to]) / unit[:, None]))
+        return haul
 
     @cached_property
     def all_costs(self) -> Floats:
@@ -265,3 +269,13 @@ class Market:
         full[np.append(sources, len(supply) + sinks)] = duals
         pits = np.append(full[len(self.ends[0]) : len(supply) - 1], full[len(supply) + len(self.ends[1]) : -1])
         return Flows(float((costs[rows, columns] * amounts).sum()), sources[rows], sinks[columns], amounts, pits)
+
+
+@kernel
+def _costs(prices: Floats, haul: Floats, kinds: Ints, lots: Ints, units: Floats, uses: Ints, ends: Ints) -> Floats:
+    costs = np.empty((len(kinds), len(uses)))
+    for i in range(len(kinds)):
+        for j in range(len(uses)):
+            price = prices[kinds[i], uses[j]]
+            costs[i, j] = 0.0 if np.isnan(price) else (price + haul[lots[i], ends[j]]) / units[i]
+    return costs

@@ -90,7 +90,8 @@ class Earthwork:
         found, extent = areas.section_areas(
             strata.first, strata.offsets, strata.tops, strata.soils, strata.topsoil, self._packed[1], levels
         )
-        found[:, :, self.topsoil] += strata.topsoil[:, None] * extent.sum(axis=2)
+        if strata.topsoil.any():
+            found[:, :, self.topsoil] += strata.topsoil[:, None] * (extent[:, :, 0] + extent[:, :, 1])
         found[self.weights < 1e-9], extent[self.weights < 1e-9] = 0, 0
         return found, extent
 
@@ -100,7 +101,7 @@ class Earthwork:
 
     def land(self, extent: Floats) -> Floats:
         """The area taken at each station, from extents whose last axis is left and right."""
-        return np.asarray((extent.sum(axis=-1).T * self.weights).T)
+        return np.asarray(((extent[..., 0] + extent[..., 1]).T * self.weights).T)
 
     def running_costs(self, major: Major, levels: Floats) -> Floats:
         """What each section's stretch would cost as a viaduct or tunnel, for levels (n, k)."""
@@ -108,14 +109,22 @@ class Earthwork:
         return np.asarray(np.maximum(cost_at(major.prices, marks), 0) * np.diff(self.edges)[:, None])
 
     def span_costs(self, levels: Floats, spans: Sequence[Span] | None = None) -> Floats:
-        """By section, for levels (n, k). Abutments and portals are charged to each span's first section."""
+        """By section, for levels (n, k)."""
         costs, spans = np.zeros(levels.shape), self.spans if spans is None else spans
-        running = {major: self.running_costs(major, levels) for major in {span.major for span in spans}}
-        for major, start, end in spans:
-            first, last = np.searchsorted(self.stations, start), np.searchsorted(self.stations, end, side="right")
-            costs[first:last] = running[major][first:last]
-            costs[first] += 2 * major.end_price
+        self.charge_spans(
+            costs, spans, {major: self.running_costs(major, levels) for major in {s.major for s in spans}}
+        )
         return costs
+
+    def charge_spans(self, costs: Floats, spans: Sequence[Span], running: dict[Major, Floats]) -> None:
+        """In place of their sections' `costs`. Abutments and portals are charged to each span's first section."""
+        for span in spans:
+            inside = self.sections_in(span)
+            costs[inside] = running[span.major][inside]
+            costs[inside.start] += 2 * span.major.end_price
+
+    def sections_in(self, span: Span) -> slice:
+        return slice(self.stations.searchsorted(span.start), self.stations.searchsorted(span.end, side="right"))
 
     def typicals(self, i: int, level: float) -> tuple[Typical, Typical]:
         """The cut section and the fill section that station i takes at this profile level."""

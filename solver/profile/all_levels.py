@@ -14,7 +14,7 @@ from gradeline.solver.profile.course import Course
 from gradeline.solver.profile.goal import Goal
 from gradeline.solver.profile.line import Profile
 from gradeline.solver.profile.placing import mode_costs, terms
-from gradeline.solver.rules import Rules
+from gradeline.solver.rules import LEVEL_KEYS, Rules
 
 _WORK = 4e7  # sections times levels times grades
 
@@ -68,7 +68,7 @@ def over_all_levels(goal: Goal, rules: Rules, prices: Floats, without: int = 0) 
 def _charge_bounds(costs: Floats, goal: Goal, rules: Rules, band: Band, step: float) -> None:
     """Controls and level windows, each at its nearest section."""
     stations = goal.earthwork.stations
-    fixed = Course.of(replace(rules, limits=tuple(one for one in rules.limits if one.key.endswith("_level")))).bounds
+    fixed = Course.of(replace(rules, limits=tuple(one for one in rules.limits if one.key in LEVEL_KEYS))).bounds
     nearest = np.searchsorted(goal.earthwork.edges[1:-1], fixed[0])
     levels, charge = (
         band.levels[nearest],

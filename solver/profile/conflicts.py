@@ -9,7 +9,7 @@ import numpy as np
 
 from gradeline.solver.audit import Check
 from gradeline.solver.profile.relaxation import Relaxation, Rule, levels_of
-from gradeline.solver.rules import Control, Crossing, Hold, Limit, Range, Rules
+from gradeline.solver.rules import HEIGHT_KEYS, Control, Crossing, Hold, Limit, Range, Rules
 
 
 class Culprit(NamedTuple):
@@ -50,7 +50,7 @@ def refuse_impossible(rules: Rules) -> None:
     sides = [side for control in rules.controls for side in _sides(control)]
     everything: list[Rule] = [*sides, *rules.crossings, *rules.holds, *rules.limits]
     if rules.majors:  # A viaduct or tunnel might take the place of these.
-        everything = [*sides, *rules.holds, *(one for one in rules.limits if not one.key.endswith(("_fill", "_cut")))]
+        everything = [*sides, *rules.holds, *(one for one in rules.limits if one.key not in HEIGHT_KEYS)]
 
     def feasible(chosen: Sequence[Rule], stretch: Range) -> bool:
         return Relaxation(rules, chosen, stretch).feasible()

@@ -12,7 +12,7 @@ from gradeline.solver.compiled import Floats, kernel
 from gradeline.solver.profile.held import Held
 from gradeline.solver.profile.line import Profile
 from gradeline.solver.ranges import merged
-from gradeline.solver.rules import Crossing, Key, Limit, Range, Rules, Structure
+from gradeline.solver.rules import HEIGHT_KEYS, LEVEL_KEYS, Crossing, Key, Limit, Range, Rules, Structure
 
 TOUCH = 1e-8  # metres by which a range may be entered unnoticed
 
@@ -86,7 +86,7 @@ class Course:
             held,
             edges,
             table,
-            _lowered(held, [row for limit in rules.limits for row in _bounds(limit, rules)] + _points(rules)),
+            _lowered(held, [*filter(None, (level_bounds(limit, rules) for limit in rules.limits)), *_points(rules)]),
             _drains(rules, held),
         )
 
@@ -164,44 +164,41 @@ def _settings(rules: Rules) -> Iterator[tuple[Range, str, float]]:
 def places_in(limit: Limit, rules: Rules) -> tuple[Floats, Floats]:
     """A limit's sections and range ends, and the zero line there."""
     stations = np.array(rules.stations)
-    places = np.concatenate([[], *([a, *stations[(stations > a) & (stations < b)], b] for a, b in limit.ranges)])
+    places = np.concatenate(
+        [[], *(p for a, b in limit.ranges for p in ([a], stations[(stations > a) & (stations < b)], [b]))]
+    )
     return places, np.interp(places, stations, rules.zero_line)
-
-
-def _bounds(limit: Limit, rules: Rules) -> list[tuple[float, float, float]]:
-    if (found := level_bounds(limit, rules)) is None:
-        return []
-    return list(zip(*(column.tolist() for column in found), strict=True))
 
 
 def level_bounds(limit: Limit, rules: Rules) -> tuple[Floats, Floats, Floats] | None:
     """Stations, least levels and greatest levels, if the limit is one on levels."""
-    if limit.key not in ("min_level", "max_level", "min_fill", "max_fill", "max_cut"):
+    if limit.key not in LEVEL_KEYS + HEIGHT_KEYS:
         return None
     places, zero = places_in(limit, rules)
-    for span in rules.spans if not limit.key.endswith("level") else ():
-        places, zero = (part[(places < span.start) | (places > span.end)] for part in (places, zero))
-    level = zero * (not limit.key.endswith("level")) + (-limit.value if limit.key == "max_cut" else limit.value)
+    if rules.spans and limit.key in HEIGHT_KEYS:
+        starts, ends = np.sort([span[1:] for span in rules.spans], axis=0).T
+        clear = np.searchsorted(starts, places, side="right") == np.searchsorted(ends, places)
+        places, zero = places[clear], zero[clear]
+    level = zero * (limit.key in HEIGHT_KEYS) + (-limit.value if limit.key == "max_cut" else limit.value)
     free = np.full(len(places), np.inf)
     return (places, -free, level) if limit.key in ("max_level", "max_fill") else (places, level, free)
 
 
-def _points(rules: Rules) -> list[tuple[float, float, float]]:
+def _points(rules: Rules) -> Iterator[Sequence[Floats]]:
+    """Like `level_bounds`, of the controls, the held ranges and the spans."""
     rows = [(control.station, control.low, control.high) for control in rules.controls]
     rows += [(hold.start, hold.pvis[0].elevation, hold.pvis[0].elevation) for hold in rules.holds]
+    yield tuple(np.reshape(rows, (-1, 3)).T)
     for major, start, end in rules.spans:
         low, high = sorted(major.sign * mark for mark in (major.prices.least_mark, major.prices.greatest_mark))
         sections = slice(bisect_left(rules.stations, start), bisect_right(rules.stations, end))
-        rows += [
-            (at, zero + low, zero + high)
-            for at, zero in zip(rules.stations[sections], rules.zero_line[sections], strict=True)
-        ]
-    return rows
+        zero = np.array(rules.zero_line[sections])
+        yield np.array(rules.stations[sections]), zero + low, zero + high
 
 
-def _lowered(held: Held, rows: list[tuple[float, float, float]]) -> Floats:
+def _lowered(held: Held, parts: list[Sequence[Floats]]) -> Floats:
     """One column for each station, in order."""
-    stations, low, high = np.reshape(rows, (-1, 3)).T
+    stations, low, high = map(np.concatenate, zip(*parts, strict=True))
     places, column = np.unique(stations, return_inverse=True)
     bounds = np.array([places, np.full(len(places), -np.inf), np.full(len(places), np.inf)])
     np.maximum.at(bounds[1], column, low)

@@ -60,5 +60,3 @@ def _charges(task: Task, grid: Floats, centre: Profile, spacing: float, each_sid
         [0, *np.searchsorted(places, grid[1:-1]), len(places)] for places in (task.costs.stations, bounds[0], drains[0])
     ]
     return Charges(task.costs, np.ascontiguousarray(bounds), drains, np.array(rows, dtype=np.int64), task.penalty)
-
-

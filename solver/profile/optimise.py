@@ -17,7 +17,6 @@ from gradeline.solver.profile.goal import Goal, Priced, goal_of
 from gradeline.solver.profile.line import Profile
 from gradeline.solver.profile.placing import allowed
 from gradeline.solver.profile.search import Search
-from gradeline.solver.profile.sketch import sketch
 from gradeline.solver.profile.spans import SpanSearch
 from gradeline.solver.rules import Rules
 
@@ -34,16 +33,16 @@ def optimise(
     earthwork: Earthwork,
     rules: Rules,
     market: Market | None,
-    seed: Profile | None = None,
-    grain: float = 0.01,
-    start: Profile | None = None,
+    start: Profile,
+    seed: Profile | None,
+    grain: float,
 ) -> Optimum:
     """The least cost, or with no `market` the least volume. Raises Conflict or NotFound.
 
     Stations and curve lengths are rounded to `grain` where that is free. `start` is the sketch's.
     """
     refuse_short(rules)
-    goal, start = goal_of(earthwork, rules, market), start or sketch(earthwork, rules).start
+    goal = goal_of(earthwork, rules, market)
     held, at_crossings = goal.course.held, start.level_at(np.array([c.station for c, _ in goal.structures])).tolist()
     goal = with_choice(
         goal, tuple(cheapest(c, z).structure for (c, _), z in zip(goal.structures, at_crossings, strict=True))

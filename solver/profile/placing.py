@@ -11,7 +11,7 @@ from gradeline.solver.earthwork.structures import cheapest
 from gradeline.solver.profile.course import level_bounds
 from gradeline.solver.profile.goal import Goal
 from gradeline.solver.ranges import common, without
-from gradeline.solver.rules import Major, Range, Rules, Span
+from gradeline.solver.rules import HEIGHT_KEYS, Major, Range, Rules, Span
 
 Spans = tuple[Span, ...]
 
@@ -26,7 +26,7 @@ def mode_costs(goal: Goal, rules: Rules, band: Band, prices: Floats, leeway: flo
     stations, lift = earthwork.stations, np.broadcast_to(earthwork.lift, len(earthwork.stations))
     charge = 3000 * strictness * goal.market.usual_price * np.diff(earthwork.edges)[:, None]
     low, high = np.full((2, len(stations)), np.inf) * [[-1], [1]]
-    for limit in (one for one in rules.limits if one.key.endswith(("_fill", "_cut"))):
+    for limit in (one for one in rules.limits if one.key in HEIGHT_KEYS):
         places, least, most = level_bounds(limit, rules) or (stations[:0],) * 3
         on, at = np.isin(places, stations), np.searchsorted(stations, places[np.isin(places, stations)])
         np.maximum.at(low, at, least[on] - lift[at])

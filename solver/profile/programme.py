@@ -45,10 +45,19 @@ class Charges(NamedTuple):
     penalty: float
 
 
+class _Fan(NamedTuple):
+    """The elements between two nodes. A rise's grade is fall + rise × step, and is allowed from `low` up to `high`."""
+
+    fall: float
+    step: float
+    low: int
+    high: int
+
+
 @kernel
 def cheapest_path(lattice: Lattice, charges: Charges) -> Ints:
     """Its (node, level) pairs; none if there is no path."""
-    grid, levels, first, last, grades, _ = lattice
+    _, levels, first, last, grades, _ = lattice
     (n, size), width, ring = levels.shape, grades.shape[1], 1
     for c in range(n):
         ring = max(ring, c - first[c] + 1)
@@ -57,29 +66,25 @@ def cheapest_path(lattice: Lattice, charges: Charges) -> Ints:
     best, came = np.full((ring, width, rises, LANES), _NONE), np.empty((n, width, rises, size), np.int32)
     bits, least = best.view(np.int64), np.empty((5, width * rises * LANES))
     totals, earth = np.empty((rises, LANES)), np.empty((rises, LANES))
+    tags = totals.view(np.int64)
     for b in range(n - 1):
         incoming, spans = last[b] - first[b] + 1 if b else 0, best[b % ring].ravel()
         if b and incoming <= 0:
             continue
         _range_minima(spans, least)
         for c in range(b + 1, min(b + ring, n)):
-            slot, length = b - first[c], grid[c] - grid[b]
             if not first[c] <= b <= last[c]:
                 continue
-            step = (levels[b, 1] - levels[b, 0]) / length
-            fall = (levels[c, 0] - levels[b, size - 1]) / length
-            low = int(np.ceil(min(max((grades[c, slot, 0] - fall) / step, 0.0), rises)))
-            high = int(np.floor(min(max((grades[c, slot, 1] - fall) / step, -1.0), rises - 1))) + 1
-            _join(lattice, b, length, incoming, fall, step, low, high, least, totals)
-            _earth(lattice, charges, table, lowest, b, c, fall, step, low, high, earth)
-            controlled, tags = charges.rows[1, c] > charges.rows[1, b] or charges.rows[2, c] > charges.rows[2, b], totals.view(np.int64)
-            for rise in range(low, high):
+            slot, fan = b - first[c], _fan(lattice, b, c)
+            _join(lattice, b, c, incoming, fan, least, totals)
+            _earth(lattice, charges, table, lowest, b, c, fan, earth)
+            _charge_misses(lattice, charges, b, c, fan, earth)
+            for rise in range(fan.low, fan.high):
                 for j in range(max(size - 1 - rise, 0), min(rises - rise, size)):
-                    total, k = totals[rise, j] + earth[rise, j], j + rise + 1 - size
-                    if controlled and total < _NONE / 2:
-                        total += _missed(lattice, charges, b, c, levels[b, j], fall + rise * step)
-                    best[c % ring, slot, rise, k], came[c, slot, rise, k] = total, tags[rise, j] & _TAG
-                    bits[c % ring, slot, rise, k] = bits[c % ring, slot, rise, k] & ~_TAG | slot * rises + rise
+                    k = j + rise + 1 - size
+                    state = c % ring, slot, rise, k
+                    best[state], came[c, slot, rise, k] = totals[rise, j] + earth[rise, j], tags[rise, j] & _TAG
+                    bits[state] = bits[state] & ~_TAG | slot * rises + rise
         for k in range(len(spans)):
             spans[k] = _NONE
     return _trace(best[(n - 1) % ring].ravel(), came, first)
@@ -108,6 +113,15 @@ def _cost(table: Floats, p: int, place: float) -> float:
 
 
 @leaf
+def _fan(lattice: Lattice, b: int, c: int) -> _Fan:
+    grid, levels, first, _, grades, _ = lattice
+    size, length, slot = levels.shape[1], grid[c] - grid[b], b - first[c]
+    fall, step = (levels[c, 0] - levels[b, size - 1]) / length, (levels[b, 1] - levels[b, 0]) / length
+    low = int(np.ceil(min(max((grades[c, slot, 0] - fall) / step, 0.0), 2 * size - 1)))
+    return _Fan(fall, step, low, int(np.floor(min(max((grades[c, slot, 1] - fall) / step, -1.0), 2 * size - 2))) + 1)
+
+
+@leaf
 def _range_minima(best: Floats, least: Floats) -> None:
     """least[p] holds the least over 2^p rises, so that two of its runs cover any range of them."""
     for k in range(len(best)):
@@ -120,27 +134,16 @@ def _range_minima(best: Floats, least: Floats) -> None:
 
 
 @leaf
-def _join(
-    lattice: Lattice,
-    b: int,
-    length: float,
-    incoming: int,
-    fall: float,
-    step: float,
-    low: int,
-    high: int,
-    least: Floats,
-    totals: Floats,
-) -> None:
-    """For the elements that leave node b with these rises, the cheapest lines that may turn into them."""
-    grid, levels, first, _, _, turns = lattice
+def _join(lattice: Lattice, b: int, c: int, incoming: int, fan: _Fan, least: Floats, totals: Floats) -> None:
+    """For each element of the fan, the cheapest line that may turn into it."""
+    (grid, levels, first, _, _, turns), (fall, step, low, high) = lattice, fan
     size, rises, per = levels.shape[1], len(totals), 1 / (levels[0, 1] - levels[0, 0])
     for rise in range(low, high):
         for j in range(LANES):
             totals[rise, j] = _NONE if b else 0.0
     for w in range(incoming):
         behind = grid[b] - grid[first[b] + w]
-        room = min(behind, length)
+        room = min(behind, grid[c] - grid[b])
         down = (_turn(turns, b, _CREST, room) * per + SLACK / room + 1e-9) * behind
         up = (_turn(turns, b, _SAG, room) * per + SLACK / room + 1e-9) * behind
         straight = size - 1 + (levels[first[b] + w, 0] - levels[b, 0] + fall * behind) * per
@@ -166,18 +169,9 @@ def _turn(turns: Floats, node: int, radius: int, room: float) -> float:
 
 @leaf
 def _earth(
-    lattice: Lattice,
-    charges: Charges,
-    table: Floats,
-    lowest: Floats,
-    b: int,
-    c: int,
-    fall: float,
-    step: float,
-    low: int,
-    high: int,
-    earth: Floats,
+    lattice: Lattice, charges: Charges, table: Floats, lowest: Floats, b: int, c: int, fan: _Fan, earth: Floats
 ) -> None:
+    fall, step, low, high = fan
     costs, levels, columns = charges.costs, lattice.levels, table.shape[1]
     spacing = levels[0, 1] - levels[0, 0]
     for rise in range(low, high):
@@ -198,17 +192,21 @@ def _earth(
 
 
 @leaf
-def _missed(lattice: Lattice, charges: Charges, b: int, c: int, level: float, grade: float) -> float:
-    """The penalty for an element's levels, and for its cuttings that would not drain."""
-    _, bounds, drains, rows, penalty = charges
-    start, length, total = lattice.grid[b], lattice.grid[c] - lattice.grid[b], 0.0
-    for p in range(rows[1, b], rows[1, c]):
-        there = level + grade * (bounds[0, p] - start)
-        total += max(bounds[1, p] - there, there - bounds[2, p], 0.0)
-    for p in range(rows[2, b], rows[2, c]):
-        tilt = min(grade - drains[2, p], drains[3, p] - grade) * length - SLACK * (lattice.levels[0, 1] - lattice.levels[0, 0])
-        total += max(min(tilt, drains[1, p] - level - grade * (drains[0, p] - start)), 0.0)
-    return penalty * total
+def _charge_misses(lattice: Lattice, charges: Charges, b: int, c: int, fan: _Fan, earth: Floats) -> None:
+    """For levels out of bounds, and for cuttings that would not drain."""
+    (_, bounds, drains, rows, penalty), levels = charges, lattice.levels
+    start, size, give = lattice.grid[b], levels.shape[1], SLACK * (levels[0, 1] - levels[0, 0])
+    for rise in range(fan.low, fan.high):
+        grade = fan.fall + rise * fan.step
+        for p in range(rows[1, b], rows[1, c]):
+            low, high = bounds[1, p] - grade * (bounds[0, p] - start), bounds[2, p] - grade * (bounds[0, p] - start)
+            for j in range(size * (low > levels[b, 0] or high < levels[b, size - 1])):
+                earth[rise, j] += penalty * max(low - levels[b, j], levels[b, j] - high, 0.0)
+        for p in range(rows[2, b], rows[2, c]):
+            tilt = min(grade - drains[2, p], drains[3, p] - grade) * (lattice.grid[c] - start) - give
+            ground = drains[1, p] - grade * (drains[0, p] - start)
+            for j in range(size * (tilt > 0 and ground > levels[b, 0])):
+                earth[rise, j] += penalty * max(min(tilt, ground - levels[b, j]), 0.0)
 
 
 @kernel

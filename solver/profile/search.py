@@ -120,7 +120,9 @@ class Search:
     def disagreement(self, line: Priced) -> float:
         return abs(self.smooth(line).cost - line.cost) / max(abs(line.cost), 1e-9)
 
-    def refine(self, start: Profile, prices: Floats, spacing: float, dense: bool = False, band: Band | None = None) -> Priced:
+    def refine(
+        self, start: Profile, prices: Floats, spacing: float, dense: bool = False, band: Band | None = None
+    ) -> Priced:
         """Tabulate round the line and find its best levels, until they stay inside the band.
 
         An earlier `band` serves for the first time, if it has this spacing and the line lies well inside it.

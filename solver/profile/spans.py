@@ -11,6 +11,7 @@ from gradeline.solver.earthwork.market import Market
 from gradeline.solver.earthwork.sections import Earthwork
 from gradeline.solver.profile.all_levels import over_all_levels
 from gradeline.solver.profile.choices import keeping_choice
+from gradeline.solver.profile.fit import Fit
 from gradeline.solver.profile.goal import Goal, Priced, goal_of
 from gradeline.solver.profile.line import Profile
 from gradeline.solver.profile.placing import Spans, neighbours, place
@@ -91,23 +92,23 @@ class SpanSearch:
         """Try other spans under the same nodes, each with its own best levels."""
         stations, edges, line = self.earthwork.stations, self.earthwork.edges, placed.line
         band = Band.round(self._bare.earthwork, line.profile.level_at(stations), 0.2, 40)
-        tried: dict[Spans, Placed] = {}
+        running = {major: band.earthwork.running_costs(major, band.levels) for major in self.rules.majors}
+        tried: dict[Spans, tuple[Goal, Fit]] = {}
 
-        def trial(spans: Spans) -> Placed:
+        def trial(spans: Spans) -> tuple[Goal, Fit]:
             if spans not in tried:
-                goal, near = self._goal(spans, placed.goal), tried.get(leader, placed).line
-                tried[spans] = Placed(
-                    goal, goal.fitted(band.spanned(goal.earthwork), near.profile, line.prices, line.fit.dense)
-                )
+                goal, near = self._goal(spans, placed.goal), (tried[leader][1] if tried else line.fit).profile
+                task = goal.task(band.spanned(goal.earthwork, running), line.prices, near)
+                tried[spans] = goal, task.fit(near, line.fit.dense)
             return tried[spans]
 
         def priced(spans: Spans) -> float:
             """At one set of prices, as the levels were found."""
-            return trial(spans).line.fit.merit
+            return trial(spans)[1].merit
 
         leader, last = placed.spans, None
         while leader != last and len(tried) < 40 * (len(leader) + 2):
-            last, levels = leader, trial(leader).line.profile.level_at(stations)
+            last, levels = leader, trial(leader)[1].profile.level_at(stations)
             leader = min(
                 leader,
                 *(place(self._bare, self.rules, levels, line.prices, give) for give in (0, 0.5, 2, -0.2)),

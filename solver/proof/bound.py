@@ -13,6 +13,7 @@ from gradeline.solver.compiled import Floats
 from gradeline.solver.earthwork.market import Market
 from gradeline.solver.earthwork.structures import cost_at
 from gradeline.solver.profile.goal import Goal, Priced
+from gradeline.solver.profile.line import Profile
 from gradeline.solver.proof.dual import Dual, dual_of
 from gradeline.solver.proof.envelope import Envelope
 from gradeline.solver.proof.floors import REACH, all_least, floors_under, steps
@@ -34,8 +35,11 @@ class Bound:
     reason: str = ""  # why there is none
 
 
-def lower_bound(goal: Goal, line: Priced, rules: Rules, market: Market | None) -> Bound:
-    """`market` is the one that the cost is reported in, which may have more lots than the goal's."""
+def lower_bound(goal: Goal, profile: Profile, line: Priced, rules: Rules, market: Market | None) -> Bound:
+    """Of the profiles within reach of this one. `line` is one like it, with its prices.
+
+    `market` is the one that the cost is reported in, which may have more lots than the goal's.
+    """
     if rules.majors and market:
         return Bound(None, "the choice between earthwork, viaducts and tunnels is not convex")
     earthwork = goal.earthwork
@@ -48,7 +52,7 @@ def lower_bound(goal: Goal, line: Priced, rules: Rules, market: Market | None) -
         costs = np.einsum("ikv,iv->ik", areas, weights * earthwork.weights[:, None])
         return np.asarray(costs + earthwork.land_price * earthwork.land(extent) if earthwork.land_price else costs)
 
-    stations, levels = earthwork.stations, line.profile.level_at(earthwork.stations)
+    stations, levels = earthwork.stations, profile.level_at(earthwork.stations)
     floors = floors_under(steps(), costs_at(levels[:, None] + steps()))
     crossings = [crossing for crossing, _ in goal.structures]
     course = goal.course.with_structures([(crossing, _any_type(crossing)) for crossing in crossings])
@@ -56,11 +60,11 @@ def lower_bound(goal: Goal, line: Priced, rules: Rules, market: Market | None) -
     slopes = np.zeros(len(envelope.nodes))
     for crossing in crossings:
         place = np.array([crossing.station])
-        cost, slope = _under_every_type(crossing, line.profile.level_at(place)[0] - crossing.bed)
+        cost, slope = _under_every_type(crossing, profile.level_at(place)[0] - crossing.bed)
         constant += cost
         slopes[envelope.node_of(place)] += slope
     kinks = np.clip(earthwork.zero_line - levels, -1.5, 1.5)
-    dual = dual_of(envelope, line.profile, floors, slopes, kinks, goal.market.usual_price)
+    dual = dual_of(envelope, profile, floors, slopes, kinks, goal.market.usual_price)
     if dual is None:
         return Bound(None, "the relaxed problem could not be solved")
 

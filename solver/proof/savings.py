@@ -16,7 +16,7 @@ from gradeline.solver.profile.relaxation import levels_of
 from gradeline.solver.profile.search import Search
 from gradeline.solver.profile.slide import slide
 from gradeline.solver.ranges import common, merged, without
-from gradeline.solver.rules import Control, Limit, Rules
+from gradeline.solver.rules import HEIGHT_KEYS, LEVEL_KEYS, Control, Limit, Rules
 
 _MOST = 10  # that are listed
 
@@ -29,10 +29,8 @@ class Saving:
     solved: float | None = None
 
 
-def savings(goal: Goal, found: Priced, rules: Rules, checks: int, unit: float) -> list[Saving]:
+def savings(goal: Goal, line: Priced, rules: Rules, checks: int, unit: float) -> list[Saving]:
     """Levels are eased by round numbers of `unit`. The first `checks` are solved again."""
-    search = Search(goal)
-    line = search.refine(found.profile, found.prices, search.spacing(found.profile))
     ranked = [one for limit in rules.limits for one in _of_limit(limit, goal, line, rules, unit)]
     ranked += [one for control in rules.controls for one in _of_levels(control, goal, line, rules, unit / 4)]
     ranked = sorted((one for one in ranked if one.estimate > 1e-4 * abs(line.cost)), key=lambda one: -one.estimate)
@@ -55,7 +53,10 @@ def _solved(saving: Saving, goal: Goal, line: Priced, rules: Rules) -> float:
     search = Search(replace(goal, course=Course.of(eased_rules(rules, saving))))
     found = search.refine(divided(line.profile, search.course), line.prices, line.band.spacing, band=line.band)
     slid = slide(
-        search.goal, search.smooth(found), can_slide(found.profile.stations, search.stations, goal.course), rival=line.cost
+        search.goal,
+        search.smooth(found),
+        can_slide(found.profile.stations, search.stations, goal.course),
+        rival=line.cost,
     )
     lines = found, search.goal.measured(slid.band, slid.task, slid.fit, slid.prices)
     return min([line.cost, *(one.cost for one in lines if one.fit.valid)])
@@ -84,7 +85,7 @@ def _of_limit(limit: Limit, goal: Goal, line: Priced, rules: Rules, unit: float)
         yield Saving(limit, replace(limit, value=0.9 * limit.value), float((force[CHANGE] * turn)[binds].sum()) / 9)
     elif limit.key == "min_element_length":
         yield _of_length(limit, goal, line, rules)
-    elif limit.key.endswith(("_level", "_fill", "_cut")):
+    elif limit.key in LEVEL_KEYS + HEIGHT_KEYS:
         yield from _of_levels(limit, goal, line, rules, unit / 2)
 
 

@@ -23,8 +23,8 @@ from gradeline.solver.appraisal import appraise
 from gradeline.solver.profile.course import Course
 from gradeline.solver.profile.layout import dense_limits
 from gradeline.solver.profile.line import Profile
-from gradeline.solver.profile.optimise import optimise
 from gradeline.solver.profile.sketch import plain_line
+from gradeline.solver.solve import Brief, solve
 from support import SAMPLE, hills, landxml, level_earthwork, level_volumes, market_of, rules_on, straight, write
 
 LIMITS = {"max_grade": 0.012, "max_grade_change": 0.008, "min_element_length": 250.0}
@@ -92,8 +92,8 @@ def dense_stage():
     cold, (levels, steps) = timed(lambda: plain_line(limits, edited))
     warm, (again, warm_steps) = timed(lambda: plain_line(limits, edited, before))
     found = {"cold": cold, "steps": steps, "warm": warm, "warm_steps": warm_steps}
-    for name, solve in peers(edited).items():
-        found[name], marks = timed(solve)
+    for name, peer in peers(edited).items():
+        found[name], marks = timed(peer)
         assert max(abs(plain_cost(line - edited) / plain_cost(marks) - 1) for line in (levels, again)) < 1e-5
     fastest = min(found["piqp"], found["clarabel"])
     return found | {"cold_speed_up": fastest / cold, "warm_speed_up": fastest / warm}
@@ -102,7 +102,7 @@ def dense_stage():
 def all_stages():
     """With prices, so that cut and fill must be balanced. Goal: at most 10 Clarabel solves of the dense stage."""
     earthwork = level_earthwork(STATIONS, hilly())
-    ours = timed(lambda: optimise(earthwork, rules_on(earthwork, **LIMITS), market_of(earthwork)), 5)[0]
+    ours = timed(lambda: solve(Brief(earthwork, rules_on(earthwork, **LIMITS), market_of(earthwork))), 5)[0]
     theirs = timed(peers(hilly())["clarabel"])[0]
     return {"ours": ours, "clarabel": theirs, "ratio": ours / theirs}
 
@@ -112,7 +112,7 @@ def mixed_integer(seconds=60):
     ground = hilly()
     earthwork = level_earthwork(STATIONS, ground)
     rules = rules_on(earthwork, **LIMITS)
-    ours, found = timed(lambda: optimise(earthwork, rules, None), 5)
+    ours, found = timed(lambda: solve(Brief(earthwork, rules, None)), 5)
 
     def rows(levels=None, areas=None, pvis=None):
         height = next(part.shape[0] for part in (levels, areas, pvis) if part is not None)

@@ -7,7 +7,7 @@ from known_profiles import job
 
 from gradeline.solver.appraisal import appraise
 from gradeline.solver.profile.conflicts import Conflict, NotFound
-from gradeline.solver.profile.optimise import optimise
+from gradeline.solver.solve import Brief, solve
 
 
 def tight_jobs(count=500, first=0):
@@ -17,7 +17,7 @@ def tight_jobs(count=500, first=0):
         earthwork, rules, market, known = job(seed)
         began = time.perf_counter()
         try:
-            found = appraise(optimise(earthwork, rules, market).profile, earthwork, rules, market)
+            found = appraise(solve(Brief(earthwork, rules, market)).profile, earthwork, rules, market)
             ratios.append(found.cost / appraise(known, earthwork, rules, market).cost)
             fault = found.broken or (ratios[-1] > 1.002 and f"{ratios[-1] - 1:.2%} dearer")
         except (Conflict, NotFound) as error:

@@ -108,15 +108,16 @@ def test_an_edit_that_keeps_size_and_time_is_found_once_doubted(tmp_path, monkey
 
 
 def test_a_save_during_a_job_supersedes_it(tmp_path, monkeypatch):
-    outputs, render, lengths = small_job(tmp_path), working.render, []
+    outputs, make, lengths = small_job(tmp_path), working.make, []
 
-    def saved_meanwhile(design):
-        lengths.append((design.alignment.end, (outputs / "result.json").exists()))
+    def saved_meanwhile(work):
+        made = make(work)
+        lengths.append((work.alignment.end, (outputs / "result.json").exists()))
         if len(lengths) == 1:
             write(tmp_path, {"line.xml": landxml(straight(length=900))})
-        return render(design)
+        return made
 
-    monkeypatch.setattr(working, "render", saved_meanwhile)
+    monkeypatch.setattr(working, "make", saved_meanwhile)
     with runner_on(tmp_path) as runner:
         assert settle(runner) == ["Line"]
     assert lengths == [(1000, False), (900, False)]
@@ -124,18 +125,19 @@ def test_a_save_during_a_job_supersedes_it(tmp_path, monkeypatch):
 
 def test_an_old_result_does_not_replace_one_that_another_process_wrote(tmp_path, monkeypatch):
     """The newer one comes from a settings file that the older job never saw."""
-    outputs, render, written = small_job(tmp_path / "job"), working.render, []
+    outputs, make, written = small_job(tmp_path / "job"), working.make, []
     (tmp_path / "job/gradeline.toml").rename(tmp_path / "gradeline.toml")
 
-    def overtaken(design):
-        monkeypatch.setattr(working, "render", render)
+    def overtaken(work):
+        made = make(work)
+        monkeypatch.setattr(working, "make", make)
         write(tmp_path, {"job/gradeline.toml": '[limits]\nmax_grade = "0%"'})
         with runner_on(tmp_path) as other:
             settle(other)
         written.append((outputs / "result.json").stat())
-        return render(design)
+        return made
 
-    monkeypatch.setattr(working, "render", overtaken)
+    monkeypatch.setattr(working, "make", overtaken)
     with runner_on(tmp_path) as runner:
         runner.scanner.due = lambda wanted, due=runner.scanner.due: due(wanted) if not written else due(float("inf"))
         settle(runner)

@@ -10,7 +10,7 @@ from written import PRICES, Job, column, run
 
 from gradeline.daemon.jobs.files import Library
 from gradeline.daemon.jobs.finding import find_jobs
-from gradeline.daemon.pipeline import design
+from gradeline.daemon.pipeline import make
 from gradeline.daemon.watch.scanning import scan
 from gradeline.daemon.work.summing import figures_of
 from gradeline.formats.reports import proof, rule_costs
@@ -30,7 +30,7 @@ def priced(tmp_path_factory):
     folder = tmp_path_factory.mktemp("priced")
     small_job(folder, SETTINGS + PRICES)
     (job,) = find_jobs(scan(folder), Library())
-    return design(job.work)
+    return make(job.work)[0]
 
 
 def ramp(folder, grade, head=""):

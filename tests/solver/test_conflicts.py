@@ -5,9 +5,9 @@ import pytest
 from known_profiles import job
 
 from gradeline.solver.profile.conflicts import Conflict, NotFound, refuse_impossible
-from gradeline.solver.profile.optimise import optimise
 from gradeline.solver.profile.relaxation import Relaxation
 from gradeline.solver.rules import Control, Limit
+from gradeline.solver.solve import Brief, solve
 from support import level_earthwork, rules_on
 
 FLAT = level_earthwork(np.arange(0, 2001, 25), np.full(81, 100))
@@ -16,7 +16,7 @@ OTHERS = (Control("Gate", 100, high=108), Control("Pylon", 1900, low=90))
 
 def conflict(*zones, controls=(), **limits):
     with pytest.raises(Conflict) as caught:
-        optimise(FLAT, rules_on(FLAT, *zones, controls=(*OTHERS, *controls), **limits), None)
+        solve(Brief(FLAT, rules_on(FLAT, *zones, controls=(*OTHERS, *controls), **limits), None))
     return {culprit.rule.name: culprit.eased for culprit in caught.value.culprits}, caught.value.stretch
 
 
@@ -57,15 +57,21 @@ def test_what_the_scaled_dense_line_cannot_do_is_still_found():
     """Only one sharp PVI at 1000 will do, and the dense line may not bend so sharply."""
     controls = [Control("C", s, z, z) for s, z in ((900, 100), (1000, 100.5), (1100, 100))]
     rules = rules_on(FLAT, controls=controls, max_grade_change=0.0101, min_element_length=400.0)
-    assert optimise(FLAT, rules, None).profile.level_at(np.array([900, 1000, 1100])) == pytest.approx([100, 100.5, 100])
+    assert solve(Brief(FLAT, rules, None)).profile.level_at(np.array([900, 1000, 1100])) == pytest.approx(
+        [100, 100.5, 100]
+    )
 
 
 def test_what_is_not_proved_is_not_called_impossible():
     """A stretch in cut must be steep to drain, and this window has no room for that; but the rule is not convex."""
     short = level_earthwork(np.arange(0, 301, 25), np.full(13, 100))
     with pytest.raises(NotFound) as caught:
-        optimise(
-            short, rules_on(short, min_level=98.9, max_level=99.0, min_cut_grade=0.003, min_element_length=150.0), None
+        solve(
+            Brief(
+                short,
+                rules_on(short, min_level=98.9, max_level=99.0, min_cut_grade=0.003, min_element_length=150.0),
+                None,
+            )
         )
     assert {check.rule for check in caught.value.broken} <= {"min_cut_grade", "min_level", "max_level"}
 

@@ -6,7 +6,7 @@ from exhaustive import layouts, least_cost
 
 from gradeline.solver.proof.lattice import Allowed
 from gradeline.solver.proof.paths import _WIDTH, _turn, least_on_lattice
-from gradeline.solver.solve import Brief, solve
+from gradeline.solver.solve import Brief, explain, solve
 from support import hills, level_earthwork, rules_on
 
 LEAST, GRADE, CHANGE = 200.0, 0.03, 0.012
@@ -35,8 +35,8 @@ def test_it_is_just_under_exhaustive_search(seed):
     best = min(least_cost(stations, ground, x, GRADE, CHANGE) for x in layouts(np.arange(0, 701, 12.5), LEAST))
     earthwork = level_earthwork(stations, ground)
     rules = rules_on(earthwork, max_grade=GRADE, max_grade_change=CHANGE, min_element_length=LEAST)
-    found = solve(Brief(earthwork, rules, None, checks=0))
-    assert 0.9 * best < found.bound.value <= best
+    found = solve(brief := Brief(earthwork, rules, None))
+    assert 0.9 * best < explain(brief, found, checks=0).bound.value <= best
     guide = found.profile.level_at(stations)
     for spacing in (0.005, 0.02, 0.1, 0.7):  # The fine ones leave the best line off the lattice.
         moments = np.cumsum(rng.normal(0, 3e3, len(stations))) * rng.integers(2)

@@ -16,7 +16,7 @@ from gradeline.solver.earthwork.soils import Soil
 from gradeline.solver.profile.line import Profile
 from gradeline.solver.proof.savings import eased_rules
 from gradeline.solver.rules import Control, Crossing, Limit, Major, Structure
-from gradeline.solver.solve import Brief, solve
+from gradeline.solver.solve import Brief, explain, solve
 from support import hills, level_earthwork, market_of, rules_on
 
 LIMITS = {"max_grade": 0.02, "max_grade_change": 0.015, "min_element_length": 150.0}
@@ -25,13 +25,14 @@ STATIONS = np.arange(0, 701, 50.0)
 FLAT_RATE = (Soil("earth", cut_to_fill=10, borrow=5, waste=5),)
 
 
-def solved(earthwork, rules, market=None, **more):
-    """Every answer must pass the audit, and no bound may be above it."""
-    solution = solve(Brief(earthwork, rules, market, **{"checks": 0} | more))
+def solved(earthwork, rules, market=None, seed=None, checks=0):
+    """The appraisal and the explanation. Every answer must pass the audit, and no bound may be above it."""
+    solution = solve(brief := Brief(earthwork, rules, market, seed))
     found = appraise(solution.profile, earthwork, replace(rules, spans=solution.spans), market)
+    explanation = explain(brief, solution, checks=checks)
     assert not found.broken
-    assert (solution.bound.value or 0) <= found.cost
-    return found, solution
+    assert (explanation.bound.value or 0) <= found.cost
+    return found, explanation
 
 
 def small(seed, height=12, stations=STATIONS):
@@ -39,10 +40,10 @@ def small(seed, height=12, stations=STATIONS):
     return ground, level_earthwork(stations, ground, soils=FLAT_RATE)
 
 
-def assert_matches(found, solution, exhaustive):
+def assert_matches(found, explanation, exhaustive):
     """PVIs that leave the stations can beat the exhaustive search, but only by a little."""
     assert 0.9 * exhaustive <= found.cost <= 1.002 * exhaustive
-    assert solution.bound.value is None or 0 < solution.bound.value <= exhaustive
+    assert explanation.bound.value is None or 0 < explanation.bound.value <= exhaustive
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -85,8 +86,8 @@ def test_the_choice_of_structures(seed):
         fixed = sum(t.costs[0] for t in types) - slopes @ ground
         costs.append((fixed + least_cost(STATIONS, ground, x, 0.02, 0.015, 5, low, high, slopes=slopes), types))
     crossings = [Crossing("Brook", STATIONS[i], ground[i], TYPES) for i in places]
-    found, solution = solved(earthwork, rules_on(earthwork, **LIMITS, crossings=crossings), market_of(earthwork))
-    assert_matches(found, solution, min(cost for cost, _ in costs))
+    found, explanation = solved(earthwork, rules_on(earthwork, **LIMITS, crossings=crossings), market_of(earthwork))
+    assert_matches(found, explanation, min(cost for cost, _ in costs))
 
 
 VIADUCT = Major("viaduct", Structure("viaduct", (0, 1), (500, 520), least_mark=3), end_price=9000, least_length=100)
@@ -119,9 +120,9 @@ def test_the_placing_of_a_viaduct_and_a_tunnel(seed):
             ]
     earthwork = level_earthwork(stations, ground, soils=FLAT_RATE)
     rules = replace(rules_on(earthwork, **LIMITS | {"min_element_length": 200.0}), majors=(VIADUCT, TUNNEL))
-    found, solution = solved(earthwork, rules, market_of(earthwork))
-    assert_matches(found, solution, min(costs))
-    assert (solution.bound.value, "not convex" in solution.bound.reason) == (None, True)
+    found, explanation = solved(earthwork, rules, market_of(earthwork))
+    assert_matches(found, explanation, min(costs))
+    assert (explanation.bound.value, "not convex" in explanation.bound.reason) == (None, True)
 
 
 @pytest.mark.parametrize("seed", range(1000, 1012))
@@ -129,10 +130,10 @@ def test_a_job_built_round_a_known_profile(seed):
     """A quick share of tests/bench/tight_jobs.py."""
     earthwork, rules, market, known = job(seed)
     theirs = appraise(known, earthwork, rules, market)
-    found, solution = solved(earthwork, rules, market)
+    found, explanation = solved(earthwork, rules, market)
     assert not theirs.broken
     assert found.cost <= 1.002 * theirs.cost
-    assert solution.bound.value <= theirs.cost
+    assert explanation.bound.value <= theirs.cost
 
 
 LONG = np.arange(0, 4001, 25.0)
@@ -191,7 +192,7 @@ def test_land_moves_the_profile():
     earthwork = level_earthwork(LONG, hills(2, LONG, 14))
     rules, market = rules_on(earthwork, **RAILWAY), market_of(earthwork)
     without = solved(earthwork, rules, market)[0]
-    profile = solve(Brief(earthwork, rules, market, land_price=200, checks=0)).profile
+    profile = solve(Brief(replace(earthwork, land_price=200), rules, market)).profile
     assert appraise(profile, earthwork, rules, market).land < 0.999 * without.land
 
 
@@ -219,12 +220,12 @@ def test_what_a_rule_costs_is_what_a_new_search_saves():
     earthwork = level_earthwork(LONG, ground)
     free = solved(earthwork, rules_on(earthwork, **RAILWAY))[0]
     rules = rules_on(earthwork, **RAILWAY, controls=[Control("Road", 3000, low=free.levels[120] + 2)])
-    found, solution = solved(earthwork, rules, checks=3)
-    checked = [saving for saving in solution.savings if saving.solved is not None]
-    assert {saving.rule.name for saving in solution.savings} >= {"max_grade", "Road"}
+    found, explanation = solved(earthwork, rules, checks=3)
+    checked = [saving for saving in explanation.savings if saving.solved is not None]
+    assert {saving.rule.name for saving in explanation.savings} >= {"max_grade", "Road"}
     assert len(checked) == 3
     for saving in checked:
         anew = found.cost - solved(earthwork, eased_rules(rules, saving))[0].cost
         assert saving.solved == pytest.approx(anew, rel=0.25)
-    road = next(saving for saving in solution.savings if saving.rule.name == "Road")
+    road = next(saving for saving in explanation.savings if saving.rule.name == "Road")
     assert road.estimate == pytest.approx(found.cost - solved(earthwork, eased_rules(rules, road))[0].cost, rel=0.1)
