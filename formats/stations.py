@@ -47,8 +47,10 @@ class Stationing:
 
     def shown(self, station: float) -> float:
         """In the drawing's unit."""
-        last = next((e for e in reversed(self.equations) if e.station <= station + 1e-9), Equation(0, 0))
-        return (last.ahead + last.way * (station - last.station)) / self.unit.metres
+        for last in reversed(self.equations):
+            if last.station <= station + 1e-9:
+                return (last.ahead + last.way * (station - last.station)) / self.unit.metres
+        return station / self.unit.metres
 
     def label(self, station: float, decimals: int = 3) -> str:
         """Such as 18+010 or 12+50.25, with no trailing zeros."""

@@ -49,6 +49,8 @@ def decode(data: bytes, declared: str | None = None) -> tuple[str, str | None]:
 
 def plain(text: str) -> str:
     """One line, with nothing in it that a terminal, a drawing or XML would act on or refuse."""
+    if text.isprintable():
+        return text.strip()
     kept = (" " if c in _TURNS + "\ufffe\uffff" or unicodedata.category(c) in ("Cc", "Cs") else c for c in text)
     return re.sub(r"[\u2028\u2029]", " ", "".join(kept)).strip()
 

@@ -37,10 +37,10 @@ class Wording:
 
     def number(self, metric: float, decimals: int = 3, power: int = 1) -> str:
         """A length, or with `power` an area or a volume."""
-        return f"{round(metric / self.metres**power, decimals) + 0.0:,.{decimals}f}"
+        return f"{metric / self.metres**power:z,.{decimals}f}"
 
     def level(self, metres: float, decimals: int = 3) -> str:
-        return self.number(metres, decimals).replace(",", "")
+        return f"{metres / self.metres:z.{decimals}f}"
 
     def length(self, metres: float, decimals: int = 3) -> str:
         return f"{self.number(metres, decimals)} {self.unit}"

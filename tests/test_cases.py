@@ -51,7 +51,7 @@ def assert_limits_kept(pvis, limits):
 
 
 @pytest.mark.parametrize("case", ["rail-19km", "rail-balance", "rail-flat", "rail-hilly", "road-steep"])
-def test_a_table_is_within_a_fifth_of_a_percent_of_the_best_known(solved, case):
+def test_a_table_is_within_a_fifth_of_a_percent_of_the_best_known_and_near_its_bound(solved, case):
     case = f"table-{case}"
     found, settings = result(solved(case)), settings_of(case)
     stations, ground = np.loadtxt(shared("cases", case, "ground.csv"), delimiter=",", skiprows=1, encoding="utf-8").T
@@ -63,7 +63,9 @@ def test_a_table_is_within_a_fifth_of_a_percent_of_the_best_known(solved, case):
         value = 6 * min(cut, fill) + 9 * max(fill - cut, 0) + 5 * max(cut - fill, 0)
         assert cut == pytest.approx(fill, rel=1e-6)
     assert found["cost"]["total"] == pytest.approx(value, abs=0.01)
-    assert value <= 1.002 * json.loads(shared("cases", case, "best-known.json").read_text())["value"]
+    best = json.loads(shared("cases", case, "best-known.json").read_text())["value"]
+    assert value <= 1.002 * best
+    assert value / (1.02 if "hilly" in case else 1.05) <= found["lower_bound"] <= min(value, best)
 
 
 def rows_of(outputs):

@@ -21,7 +21,7 @@ _LOCAL = {"ext2", "ext3", "ext4", "xfs", "btrfs", "zfs", "f2fs", "tmpfs", "overl
 class Patience(NamedTuple):
     """Seconds for which a file must stay the same."""
 
-    closed: float = 0.1  # one whose format shows where it ends, so that half of it is refused anyway
+    closed: float = 0.05  # one whose format shows where it ends, so that half of it is refused anyway
     table: float = 1.0  # text, which looks whole when cut at a line end
     doubtful: float = 3.0  # a file that is missing or damaged, or a table that has shrunk
     longest: float = 60.0

@@ -17,21 +17,22 @@ Numbers = Sequence[float] | Floats
 STYLE = "Gradeline"
 SMALL = 1.8  # millimetres on paper: the height of figures
 LEFT, CENTRE, RIGHT = range(3)  # DXF's own codes
+_OWNER = "\0"  # stands for the layout's handle until that is known; no text holds it
 _CELL = 30  # millimetres; labels are looked up by the cells that they touch
 
 
 class Space:
     """Places are in the drawing's unit, of which `mm` make a millimetre on paper. Text sizes are in millimetres."""
 
-    def __init__(self, owner: str, handles: Iterator[int], mm: float, paper: bool = False) -> None:
+    def __init__(self, handles: Iterator[int], mm: float, paper: bool = False) -> None:
         self.mm, self._handles = mm, handles
-        self._common = f"330\n{owner}\n100\nAcDbEntity\n" + "67\n1\n" * paper
+        self._common = f"330\n{_OWNER}\n100\nAcDbEntity\n" + "67\n1\n" * paper
         self._tints: list[str] = []
         self._entities: list[str] = []
         self._taken: defaultdict[tuple[int, int], list[Box]] = defaultdict(list)
 
-    def __str__(self) -> str:
-        return "".join(self._tints + self._entities)  # tints first, so that they lie behind
+    def owned_by(self, handle: str) -> str:
+        return "".join(self._tints + self._entities).replace(_OWNER, handle)  # tints first, so that they lie behind
 
     def _head(self, kind: str, layer: str) -> str:
         return f"0\n{kind}\n5\n{next(self._handles):X}\n{self._common}8\n{layer}\n100\n"

@@ -164,9 +164,8 @@ def _settings(rules: Rules) -> Iterator[tuple[Range, str, float]]:
 def places_in(limit: Limit, rules: Rules) -> tuple[Floats, Floats]:
     """A limit's sections and range ends, and the zero line there."""
     stations = np.array(rules.stations)
-    places = np.concatenate(
-        [[], *(p for a, b in limit.ranges for p in ([a], stations[(stations > a) & (stations < b)], [b]))]
-    )
+    parts = (np.concatenate(([a], stations[(stations > a) & (stations < b)], [b])) for a, b in limit.ranges)
+    places = np.concatenate([[], *parts])
     return places, np.interp(places, stations, rules.zero_line)
 
 

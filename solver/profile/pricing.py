@@ -10,7 +10,7 @@ import numpy as np
 from gradeline.solver.compiled import Floats, Ints
 from gradeline.solver.earthwork.market import Market
 from gradeline.solver.profile.goal import Goal, Priced
-from gradeline.solver.profile.quadratic import Entries, Rows, Terms, stacked
+from gradeline.solver.profile.quadratic import Entries, Terms, dense
 
 _ARCS = 3  # for each source and each sink, besides those in use
 _TRACE = 1e-5  # of every volume, so that each price is that of a little more, even where there is none now
@@ -102,12 +102,8 @@ def _following(goal: Goal, now: Priced, levels: Terms, bulk: float) -> Entries:
     row = np.full(market.shape[0] * market.shape[1], -1)
     row[np.concatenate(market.ends)] = np.arange(sum(map(len, market.ends)))
     part, kind = np.nonzero(slopes[lots.part_station])
-    station, by_level = lots.part_station[part], stacked([Rows(levels)])[0]
-    columns, values = (
-        by_level.columns.reshape(len(slopes), -1)[station],
-        by_level.values.reshape(len(slopes), -1)[station],
-    )
-    values = values * -(lots.part_share[part] * slopes[station, kind])[:, None]
+    station, (columns, values) = lots.part_station[part], dense(levels)
+    columns, values = columns[station], values[station] * -(lots.part_share[part] * slopes[station, kind])[:, None]
     return Entries(
         np.repeat(row[lots.part_lot[part] * market.shape[1] + kind], len(levels)), columns.ravel(), values.ravel()
     )

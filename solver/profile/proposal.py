@@ -44,11 +44,8 @@ def propose(goal: Goal, now: Priced, reach: Floats) -> Proposal | None:
         Rows([*_levels(line, places), (misses, 1), (misses + 1, -1)], low, high),
     ]
     unit = 10 * task.costs.wall.sum() / m  # of cost
-    soil = (
-        None
-        if market.fixed
-        else trade(goal, now, _levels(line, goal.earthwork.stations), first, unit / market.usual_price)
-    )
+    at_sections = _levels(line, goal.earthwork.stations)
+    soil = None if market.fixed else trade(goal, now, at_sections, first, unit / market.usual_price)
     count = first + (len(soil.costs) if soil else 0)
     scale, box = np.ones(count), np.array([np.zeros(count), np.full(count, np.inf)])
     scale[: 4 * m], box[:, : 4 * m] = (
@@ -58,7 +55,8 @@ def propose(goal: Goal, now: Priced, reach: Floats) -> Proposal | None:
 
     _, slope, bend = marginals(task.costs, line.level_at(task.costs.stations)) / unit
     bend = np.maximum(bend, 0.1 * task.costs.wall / unit)
-    hessian, gradient = squares(_levels(line, task.costs.stations), slope, bend, count)
+    at_costs = _levels(line, task.costs.stations) if goal.structures else at_sections
+    hessian, gradient = squares(at_costs, slope, bend, count)
     if soil:  # The flows pay for the soil, and the line itself only for the rest.
         others, slopes = goal.other_slopes(now)
         gradient = squares(_levels(line, others), slopes / unit, slopes, count)[1]

@@ -36,7 +36,7 @@ class Answer(NamedTuple):
     duals: Floats  # by row: the rise in value for a rise in the bound that holds it
 
 
-def _dense(terms: Terms) -> tuple[Ints, Floats]:
+def dense(terms: Terms) -> tuple[Ints, Floats]:
     columns, values = np.empty((len(terms[0][0]), len(terms)), np.int64), np.empty((len(terms[0][0]), len(terms)))
     for k, term in enumerate(terms):
         columns[:, k], values[:, k] = term
@@ -45,7 +45,7 @@ def _dense(terms: Terms) -> tuple[Ints, Floats]:
 
 def stacked(rows: Sequence[Rows]) -> tuple[Entries, Floats]:
     """All the rows' entries, and their least and greatest values."""
-    parts, starts = [_dense(row.terms) for row in rows], np.cumsum([0, *(len(row.terms[0][0]) for row in rows)])
+    parts, starts = [dense(row.terms) for row in rows], np.cumsum([0, *(len(row.terms[0][0]) for row in rows)])
     bounds = np.empty((2, starts[-1]))
     for k, row in enumerate(rows):
         bounds[0, starts[k] : starts[k + 1]], bounds[1, starts[k] : starts[k + 1]] = row.low, row.high
@@ -60,7 +60,7 @@ def matrix(entries: Entries, shape: tuple[int, int]) -> sparse.csc_matrix:
 
 def squares(terms: Terms, slope: Floats, bend: Floats, size: int) -> tuple[Entries, Floats]:
     """The Hessian and gradient of Σ slope·y + bend·y²/2, where each y is a row of `terms`."""
-    columns, values = _dense(terms)
+    columns, values = dense(terms)
     gradient = np.bincount(columns.ravel(), (values * slope[:, None]).ravel(), size)
     return Entries(*_products(columns, values, bend)), gradient.astype(np.float64)
 
@@ -85,8 +85,16 @@ def minimise(
 
 
 def minimise_entries(
-    hessian: Entries, gradient: Floats, limits: Entries, bounds: Floats, box: Floats, scale: Floats, tolerance: float
+    hessian: Entries,
+    gradient: Floats,
+    limits: Entries,
+    bounds: Floats,
+    box: Floats,
+    scale: Floats,
+    tolerance: float,
+    rough: bool = False,
 ) -> Answer | None:
+    """A `rough` problem is already well scaled, and its value is wanted to only three or four figures."""
     low, high = bounds
     free, equal = box[1] - box[0] > 1e-12 * scale, high - low < 1e-12
     unequal, column = ~equal & (np.isfinite(low) | np.isfinite(high)), np.cumsum(free) - 1
@@ -104,6 +112,8 @@ def minimise_entries(
     solver = piqp.SparseSolver()
     solver.settings.eps_abs = solver.settings.eps_duality_gap_abs = tolerance
     solver.settings.max_iter = 80
+    if rough:
+        solver.settings.preconditioner_iter, solver.settings.eps_duality_gap_rel = 0, 3e-4
     problem = part(hessian, free), (gradient * scale)[free], part(limits, equal), low[equal], part(limits, unequal)
     solver.setup(*problem, low[unequal], high[unequal], least, most)
     status, result = solver.solve(), solver.result

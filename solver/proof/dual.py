@@ -61,7 +61,7 @@ def dual_of(
     )
     gradient = np.concatenate((on_nodes / unit, np.zeros(first - n), slopes.ravel()))
     answer = minimise_entries(
-        Entries(sides, sides, bends.ravel()), gradient, *limits, loose, np.ones(len(gradient)), 1e-7
+        Entries(sides, sides, bends.ravel()), gradient, *limits, loose, np.ones(len(gradient)), 1e-4, rough=True
     )
     if answer is None:
         return None

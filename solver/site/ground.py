@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -27,7 +28,7 @@ class Ground:
     surveyed: Floats  # (n, 2): how far each half runs before its first gap
     moved: Floats  # (n,): how far along the line the section was taken from its station; 0 where surveyed
 
-    @property
+    @cached_property
     def centre(self) -> Floats:
         return np.asarray((self.levels[self.first[:-1:2]] + self.levels[self.first[1::2]]) / 2)
 
