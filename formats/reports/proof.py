@@ -25,8 +25,16 @@ class Proof(NamedTuple):
         return math.ceil(round(1000 * share, 6)) / 10
 
     @property
+    def nearness(self) -> str:
+        """Rounded up too. Percentages over 100 are hard to read."""
+        if self.percent is None:
+            return ""
+        times = math.ceil(round(self.percent / 10, 6)) / 10 + 1
+        return f"within {self.percent:.1f}%" if self.percent < 100 else f"within a factor of {times:,.1f}"
+
+    @property
     def claim(self) -> str:
-        return "" if self.percent is None else f"within {self.percent:.1f}% of the best possible"
+        return self.nearness and f"{self.nearness} of the best possible"
 
 
 def objective_kind(design: Design) -> Kind:

@@ -52,7 +52,7 @@ class SpanSearch:
         for placed in rivals[: max(_EFFORT // len(self.earthwork.stations), 1)]:
             finished = Placed(*design(*placed))
             for _ in range(4):
-                moved = self._improved(finished)
+                moved = self.improved(finished)
                 if moved.spans == finished.spans:
                     break
                 small = len(self.earthwork.stations) < _EFFORT / 4
@@ -82,14 +82,14 @@ class SpanSearch:
                     found[spans] = Placed(goal, Search(goal).dense_line(guide))
             prices = min(found.values(), key=_merit).line.prices
         leaders = sorted(found.values(), key=_merit)[: None if short else 1]
-        return list({one.spans: one for one in (*found.values(), *map(self._improved, leaders))}.values())
+        return list({one.spans: one for one in (*found.values(), *map(self.improved, leaders))}.values())
 
     def _goal(self, spans: Spans, earlier: Goal) -> Goal:
         goal = goal_of(self.earthwork, replace(self.rules, spans=spans), self.market)
         return keeping_choice(replace(goal, market=self._bare.market), earlier)
 
-    def _improved(self, placed: Placed) -> Placed:
-        """Try other spans under the same nodes, each with its own best levels."""
+    def improved(self, placed: Placed, thorough: bool = True) -> Placed:
+        """Try other spans under the same nodes, each with its own best levels. A `thorough` try moves each end too."""
         stations, edges, line = self.earthwork.stations, self.earthwork.edges, placed.line
         band = Band.round(self._bare.earthwork, line.profile.level_at(stations), 0.2, 40)
         running = {major: band.earthwork.running_costs(major, band.levels) for major in self.rules.majors}
@@ -115,7 +115,7 @@ class SpanSearch:
                 key=priced,
             )
             # A long dense line is slow to fit, so its ends are left until it has elements.
-            for k in reversed(range(len(leader) * (len(line.profile.stations) < 400))):
+            for k in reversed(range(len(leader) * (thorough and len(line.profile.stations) < 400))):
                 while (
                     k < len(leader) and (better := min([leader, *neighbours(leader, k, edges)], key=priced)) != leader
                 ):

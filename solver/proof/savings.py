@@ -15,6 +15,7 @@ from gradeline.solver.profile.proposal import propose
 from gradeline.solver.profile.relaxation import levels_of
 from gradeline.solver.profile.search import Search
 from gradeline.solver.profile.slide import slide
+from gradeline.solver.profile.spans import Placed, SpanSearch
 from gradeline.solver.ranges import common, merged, without
 from gradeline.solver.rules import HEIGHT_KEYS, LEVEL_KEYS, Control, Limit, Rules
 
@@ -50,14 +51,15 @@ def eased_rules(rules: Rules, saving: Saving) -> Rules:
 
 def _solved(saving: Saving, goal: Goal, line: Priced, rules: Rules) -> float:
     """From the present PVIs, so a search from nothing may save a little more."""
-    search = Search(replace(goal, course=Course.of(eased_rules(rules, saving))))
+    eased = eased_rules(rules, saving)
+    search = Search(replace(goal, course=Course.of(eased)))
     found = search.refine(divided(line.profile, search.course), line.prices, line.band.spacing, band=line.band)
-    slid = slide(
-        search.goal,
-        search.smooth(found),
-        can_slide(found.profile.stations, search.stations, goal.course),
-        rival=line.cost,
-    )
+    if rules.majors:
+        spans = SpanSearch(goal.earthwork, replace(eased, spans=()), goal.market)
+        placed = spans.improved(Placed(search.goal, found), thorough=False)
+        search, found = Search(placed.goal), placed.line
+    movable = can_slide(found.profile.stations, search.stations, goal.course)
+    slid = slide(search.goal, search.smooth(found), movable, rival=line.cost)
     lines = found, search.goal.measured(slid.band, slid.task, slid.fit, slid.prices)
     return min([line.cost, *(one.cost for one in lines if one.fit.valid)])
 

@@ -59,6 +59,8 @@ def test_the_bound_is_rounded_down_and_the_gap_up_as_in_the_status(priced):
     written = write_result(near)
     assert 0 <= near.bound.value - json.loads(written)["lower_bound"] < 0.001
     assert proof.proof_of(near).claim == figures_of(near, written, 0).gap == "within 2.1% of the best possible"
+    far = replace(priced, bound=Bound(priced.ours.cost / 4.31))
+    assert proof.proof_of(far).claim == "within a factor of 4.4 of the best possible"
 
 
 @pytest.mark.parametrize(

@@ -229,3 +229,19 @@ def test_what_a_rule_costs_is_what_a_new_search_saves():
         assert saving.solved == pytest.approx(anew, rel=0.25)
     road = next(saving for saving in explanation.savings if saving.rule.name == "Road")
     assert road.estimate == pytest.approx(found.cost - solved(earthwork, eased_rules(rules, road))[0].cost, rel=0.1)
+
+
+def test_an_eased_rule_saves_the_structure_that_it_had_forced():
+    """A tunnel is needed only because the cutting would be a little too deep."""
+    stations = LONG[:61]
+    earthwork = level_earthwork(stations, 100 + 10.2 * np.exp(-(((stations - 750) / 200) ** 2)), soils=FLAT_RATE)
+    ends = [Control("End", at, 100, 100) for at in (0, 1500)]
+    dear = replace(TUNNEL, prices=Structure("tunnel", (0,), (9000,), least_mark=6))
+    rules = replace(
+        rules_on(earthwork, controls=ends, max_grade=0.0004, max_cut=9.7, min_element_length=250.0), majors=(dear,)
+    )
+    found, explanation = solved(earthwork, rules, market_of(earthwork), checks=3)
+    saving = next(one for one in explanation.savings if one.rule.name == "max_grade")
+    anew = solved(earthwork, eased_rules(rules, saving), market_of(earthwork))[0]
+    assert (len(found.spans), len(anew.spans)) == (1, 0)
+    assert saving.solved == pytest.approx(found.cost - anew.cost, rel=0.05)
