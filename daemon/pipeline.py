@@ -15,7 +15,7 @@ from gradeline.solver.solve import Brief, Solution, explain, solve
 
 
 def make(work: Work) -> tuple[Design, dict[str, bytes]]:
-    """Cut sections, optimise, audit, explain, render. Raises a Problem in place of a profile not fit to publish."""
+    """Cut sections, optimise, explain, audit, render. Raises a Problem in place of a profile not fit to publish."""
     laid = lay_earthwork(work)
     market = market_of(work, laid.earthwork)
     brief = brief_of(work, laid.earthwork, market)

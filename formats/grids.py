@@ -74,7 +74,7 @@ def read_geotiff(data: bytes, stem: str, unit: Unit, options: Options) -> Conten
     try:
         import rasterio
     except ImportError:
-        return _not_ground("Reading GeoTIFF needs an extra.", 'Install it: pip install "gradeline[geotiff]".')
+        return _not_ground("Reading GeoTIFF needs an extra.", "Install it: pip install rasterio.")
     try:
         # The driver is fixed, since others can name further files and addresses.
         with (

@@ -95,7 +95,3 @@ class Contents:
     left_out: list[str] = field(default_factory=list)
     no_ground: Problem | None = None  # why it gave no ground, for a job that turns out to need some
     no_line: Problem | None = None  # why it gave no centre line, for a folder that turns out to have none
-
-    @property
-    def terrains(self) -> list[Terrain]:
-        return [survey.terrain for survey in self.surveys]

@@ -13,7 +13,7 @@ from gradeline.solver.profile.optimise import optimise
 from gradeline.solver.profile.search import Search
 from gradeline.solver.profile.sketch import sketch
 from gradeline.solver.proof.bound import Bound, lower_bound
-from gradeline.solver.proof.savings import Saving, savings
+from gradeline.solver.proof.savings import Saving, savings, with_multipliers
 from gradeline.solver.rules import Rules, Span
 
 
@@ -62,7 +62,7 @@ def explain(brief: Brief, solution: Solution, prove: bool = True, checks: int = 
     rules = replace(brief.rules, spans=solution.spans)
     goal = with_choice(goal_of(brief.earthwork, rules, brief.market), solution.choice)
     search = Search(goal)
-    line = search.refine(solution.line, solution.prices, search.spacing(solution.line))
+    line = with_multipliers(goal, search.refine(solution.line, solution.prices, search.spacing(solution.line)))
     return Explanation(
         lower_bound(goal, solution.line, line, rules, brief.market) if prove else off,
         tuple(savings(goal, line, rules, checks, brief.unit)) if checks else (),

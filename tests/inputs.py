@@ -119,3 +119,7 @@ def stop(folder, name=None):
 
 def schema():
     return etree.XMLSchema(etree.parse(shared("corpus", "schema", "LandXML-1.2.xsd")))
+
+
+def terrains(contents):
+    return [survey.terrain for survey in contents.surveys]

@@ -131,6 +131,7 @@ def test_volumes_match_a_brute_force_integration(solved, case, step, survey, alo
 def test_the_road_reports_its_designer_and_does_better(solved):
     found = result(solved("m3-road"))
     theirs = found["input_profile"]["volume"]
+    assert "covers the line" not in str(found["input_profile"]["breaks"])  # It ends 0.2 mm short.
     assert theirs == pytest.approx({"cut": 3062, "fill": 993}, rel=0.01)
     assert sum(found["volume"].values()) < sum(theirs.values())
     assert [found["pvis"][k]["elevation"] for k in (0, -1)] == pytest.approx([16.881249, 19.377], abs=1e-5)

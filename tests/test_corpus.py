@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from inputs import alignment, at, jobs_in, level, load, schema, site, stop
+from inputs import alignment, at, jobs_in, level, load, schema, site, stop, terrains
 from lxml import etree
 
 from support import shared
@@ -74,7 +74,7 @@ def test_the_cad_tools_ground_lines_lie_on_the_surfaces_that_were_read(folder):
         ground = line.grounds[0]
         on = (ground.stations >= line.start) & (ground.stations <= line.end)
         points = line.plan.locate(ground.stations[on])[0]
-        apart = np.fmin.reduce([np.abs(terrain.levels(points) - ground.levels[on]) for terrain in read.terrains])
+        apart = np.fmin.reduce([np.abs(terrain.levels(points) - ground.levels[on]) for terrain in terrains(read)])
         assert np.isnan(apart).mean() < 0.1 and np.nanmax(apart) < 0.01, line.name
 
 
@@ -82,7 +82,7 @@ def test_the_cad_tools_ground_lines_lie_on_the_surfaces_that_were_read(folder):
     ("folder", "plan", "design"), [("m3-road", "*CL*", "*Highest*"), ("indot-twin-branch", "PR*", "Comb*")]
 )
 def test_the_designers_profiles_lie_on_their_design_surfaces(folder, plan, design):
-    (line,), (terrain,) = contents(folder, plan).alignments, contents(folder, design).terrains
+    (line,), (terrain,) = contents(folder, plan).alignments, terrains(contents(folder, design))
     stations = np.linspace(line.start, line.end, 200)
     apart = np.abs(terrain.levels(line.plan.locate(stations)[0]) - line.profile.level_at(stations))
     assert np.isnan(apart).mean() < 0.02 and np.nanmax(apart) < 0.0024
@@ -197,7 +197,7 @@ def test_a_profile_keeps_its_own_stations():
     [("c3d-corridor", (137906.8046, 3563798.1071)), ("ldd-subdivision", (9742293.9521, 2768515.7662))],
 )
 def test_visible_faces_add_up_to_the_area_that_the_cad_tool_states(folder, areas):
-    for terrain, area in zip(contents(folder).terrains, areas, strict=True):
+    for terrain, area in zip(terrains(contents(folder)), areas, strict=True):
         sides = terrain.points[terrain.faces[:, 1:], :2] - terrain.points[terrain.faces[:, :1], :2]
         assert np.abs(np.linalg.det(sides)).sum() / 2 / 0.3048**2 == pytest.approx(area, rel=1e-6)
 
@@ -214,7 +214,7 @@ def test_the_thirty_kilometre_railway_to_a_millimetre(station, east, north, grou
     (job,) = jobs_in(shared("cases", "rail-30km"))
     (point,), (terrain,) = (
         job.work.alignment.plan.locate(np.array([station], float))[0],
-        job.work.surveys[0].contents.terrains,
+        terrains(job.work.surveys[0].contents),
     )
     assert (point.real, point.imag, level(terrain, east, north)) == pytest.approx(
         (east, north, ground), abs=1e-3, rel=0

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from gradeline.daemon.brief import doubts, no_profile
 from gradeline.daemon.brief.earthwork import Laid, lay_earthwork
 from gradeline.daemon.brief.places import items
@@ -16,6 +18,7 @@ from gradeline.formats.wording import Wording
 from gradeline.solver.appraisal import Appraisal, appraise
 from gradeline.solver.earthwork.market import Market
 from gradeline.solver.earthwork.sections import Earthwork
+from gradeline.solver.profile.line import Profile
 from gradeline.solver.profile.spans import spans_for
 from gradeline.solver.rules import HEIGHT_KEYS, Rules
 from gradeline.solver.solve import Brief, Solution
@@ -40,8 +43,9 @@ def assemble(work: Work, laid: Laid, brief: Brief, market: Market | None, soluti
         raise no_profile.failed_audit(ours.broken, Wording(alignment.stationing))
     theirs = None
     if alignment.profile:
-        own = spans_for(alignment.profile, replace(earthwork, spans=()), brief.rules, market)
-        theirs = appraise(alignment.profile, earthwork, replace(rules, spans=own), market)
+        profile = _to_the_ends(alignment.profile, rules)
+        own = spans_for(profile, replace(earthwork, spans=()), brief.rules, market)
+        theirs = appraise(profile, earthwork, replace(rules, spans=own), market)
     sources = dict.fromkeys([work.source, *laid.sources])
     design = Design(
         alignment=alignment,
@@ -60,6 +64,13 @@ def assemble(work: Work, laid: Laid, brief: Brief, market: Market | None, soluti
         places=tuple(_places(work)),
     )
     return replace(design, warnings=(*design.warnings, *_sampling(work, design, laid.step)))
+
+
+def _to_the_ends(profile: Profile, rules: Rules) -> Profile:
+    """An exporter rounds its end stations. Within a millimetre they are moved along their own grades."""
+    stations, ends = profile.stations.copy(), np.array([rules.start, rules.end])
+    stations[[0, -1]] = np.where(np.abs(stations[[0, -1]] - ends) < 1e-3, ends, stations[[0, -1]])
+    return replace(profile, stations=stations, levels=profile.tangent_at(stations))
 
 
 def _listing(work: Work, step: float, used: set[str]) -> Iterator[Setting]:

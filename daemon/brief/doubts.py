@@ -19,9 +19,15 @@ def settings_doubts(work: Work, priced: bool) -> Iterator[str]:
     if not work.settings_files:
         used = [s for s in settings.listing() if s.key.startswith(("limits.", "section."))]
         listed = ", ".join(f"{setting.key.partition('.')[2]} {setting.text}" for setting in used)
-        yield f"There is no gradeline.toml, so defaults were used: {listed}. Run gradeline init to choose your own."
+        yield (
+            f"There is no gradeline.toml, so defaults were used: {listed}. Run gradeline init to choose your own. "
+            "If you wrote one, check that it was not saved as gradeline.toml.txt."
+        )
     elif unit.imperial and not settings.written("units"):
-        yield f'The input is in {unit.name}, but the settings were read in metres. Set units = "{unit.symbol}" or "m".'
+        yield (
+            f'The input is in {unit.name}, but the settings were read in metres. Set units = "m" to confirm that, or '
+            f'"{unit.symbol}" if their lengths are in feet; a bare price is then per cubic foot.'
+        )
     if not priced and settings["objective"] == "cost" and work.settings_files:
         yield "No prices are set, so cut plus fill was minimised."
     for key in ("curve_compensation", "no_pvi_on_transitions"):
@@ -59,7 +65,14 @@ def slope_doubts(settings: Settings, earthwork: Earthwork, ours: Appraisal) -> I
 
 def rival_doubts(ours: Appraisal, theirs: Appraisal, words: Wording) -> Iterator[str]:
     if theirs.broken and theirs.cost < ours.cost:
-        yield f"The input's profile is cheaper, but breaks rules: {'; '.join(map(words.breach, theirs.broken[:3]))}."
+        broken = sorted(theirs.broken, key=lambda check: check.kind != "level")  # A missed level saves the most.
+        more = f"; and {len(broken) - 3} more" * (len(broken) > 3)
+        yield f"The input's profile is cheaper, but breaks rules: {'; '.join(map(words.breach, broken[:3]))}{more}."
+    elif theirs.cost < 0.999 * ours.cost and theirs.profile.curves.any() and not ours.profile.curves.any():
+        yield (
+            "The input's profile is cheaper, and has vertical curves. With no least radius Gradeline's has none. "
+            "Set min_crest_radius and min_sag_radius to let it use them."
+        )
 
 
 def earthwork_doubts(earthwork: Earthwork, appraisal: Appraisal, words: Wording, whose: str = "The") -> Iterator[str]:

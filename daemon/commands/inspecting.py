@@ -12,6 +12,7 @@ from gradeline.daemon.watch.scanning import settings_above
 from gradeline.formats.model import Contents, GroundTable
 from gradeline.formats.problem import Problem
 from gradeline.formats.read import read
+from gradeline.formats.stations import Stationing
 from gradeline.formats.text import plain
 from gradeline.formats.wording import Wording
 from gradeline.solver.compiled import Floats
@@ -103,8 +104,9 @@ def _lines(contents: Contents) -> list[str]:
         profile = f"a profile of {len(a.profile.stations)} PVIs" if a.profile else "no profile"
         extent = f"{words.length(a.end - a.start)} from {words.station(a.start)} to {words.station(a.end)}"
         lines.append(f'Alignment "{a.name}": {extent}, {elements} plan elements, {profile}')
-    for t in contents.terrains:
-        levels = f"levels {t.points[:, 2].min():.3f} to {t.points[:, 2].max():.3f} m"
+    for survey in contents.surveys:
+        t, words = survey.terrain, Wording(Stationing(survey.unit))
+        levels = f"levels {words.level(t.points[:, 2].min())} to {words.level(t.points[:, 2].max())} {words.unit}"
         made = "in a grid" if isinstance(t, Grid) else f"{len(t.faces):,} triangles"
         lines.append(f'Surface "{t.name}": {_size(t):,} points, {made}, {levels}')
     if contents.boreholes:

@@ -51,6 +51,8 @@ def read_settings(data: bytes, source: str, inherited: Unit) -> SettingsFile:
         mend = (
             'Write key = value, once each, with text and grades in straight quotes ("1.2%") and a point for decimals.'
         )
+        if twice := re.fullmatch(r"Cannot declare \('(\w+)',\) twice", cause):
+            cause, mend = f"[{twice[1]}] is there twice", f"Move these keys under the first [{twice[1]}]."
         raise SettingsProblem(f"This is not valid TOML: {cause}.", mend, place.rstrip(")"), source) from None
     reader = _Reader(text.split("\n"), source)
     apart: dict[str, list[tuple[str, dict[str, Any]]]] = {"alignment": [], "scenario": []}
@@ -116,7 +118,7 @@ class _Reader:
     def value(self, key: str, raw: Any, known: Mapping[str, Key], unit: Unit, start: int) -> Value:
         blank = self.blank(key, start)
         if key not in known:
-            raise blank.problem(f'"{key.rpartition(".")[2]}" is not a setting here.', _suggestion(key, known))
+            raise blank.problem(f'"{key.rpartition(".")[2]}" is not a setting here.', _suggestion(key, raw, known))
         try:
             return blank._replace(value=known[key].parse(raw, unit), text=as_text(raw, known[key], unit))
         except Problem as problem:
@@ -155,10 +157,11 @@ def _flat(tree: dict[str, Any]) -> Iterator[tuple[str, Any]]:
             yield key.lower(), raw
 
 
-def _suggestion(key: str, known: Mapping[str, Key]) -> str:
+def _suggestion(key: str, raw: Any, known: Mapping[str, Key]) -> str:
     if known is not KEYS:
         return f'Did you mean "{nearest(key, known)}"?'
-    best = nearest(key, [*KEYS, *LISTS, *NAMED, *sorted(_TABLES), "alignment", "scenario"])
+    headings = [*LISTS, *NAMED, *sorted(_TABLES), "alignment", "scenario"]
+    best = nearest(key, headings if isinstance(raw, dict) and "." not in key else [*KEYS, *headings])
     table, _, name = best.rpartition(".")
     if best in KEYS and table != key.rpartition(".")[0]:
         return f'Did you mean "{name}", {f"under [{table}]" if table else "at the top, before any [table]"}?'

@@ -14,7 +14,10 @@ from gradeline.daemon.view.sketch import sketch
 from gradeline.daemon.work.tasks import STAGES
 from gradeline.formats.text import plain
 
-NO_JOBS = "No jobs here. Add a LandXML alignment and its surface, or a table of stations and elevations."
+NO_JOBS = (
+    "No jobs here. Add a LandXML alignment and its surface, or a table of stations and elevations. "
+    "A DWG or DGN must be exported first."
+)
 _ORDER = ("failed", "running", "waiting", "ok")
 _EVENTS, _SKETCH = 4, 5  # lines
 _AGES = ((86400, "d"), (3600, "h"), (60, "min"), (1, "s"))

@@ -27,7 +27,7 @@ class Pool:
     size: int  # 0 to work in this process
     wake: Callable[[], None]
     compiling: Callable[[], None]
-    aided: bool = False  # the first worker has an aide, if there is a core for it
+    aided: bool = False  # the first worker has an aide, unless it is the only one allowed
     workers: list[Worker] = field(default_factory=list)
     _queued: float | None = None  # since when tasks have had to wait
     _superseded: dict[Worker, float] = field(default_factory=dict)
@@ -47,7 +47,7 @@ class Pool:
             self.start()
         free = [worker for worker in self.workers if not worker.task and worker.finished]
         for worker, task in zip(free, tasks, strict=False):
-            worker.begin(task)
+            worker.begin(task, self.aided and self.size > 1 and worker is self.workers[0])
         left, now = len(tasks) - len(free), time.monotonic()
         self._queued = (self._queued or now) if left > 0 and self.tasks else None
         loading = len(self.workers) - len(self.tasks)
@@ -91,10 +91,7 @@ class Pool:
         return time.monotonic() - since > _GRACE and not worker.compiling
 
     def _add(self) -> None:
-        aided = self.aided and self.size > 1 and not self.workers
-        self.workers.append(
-            Process(self.wake, self.compiling, aided) if self.size else Worker(self.wake, self.compiling)
-        )
+        self.workers.append((Process if self.size else Worker)(self.wake, self.compiling))
 
     def _stop(self, worker: Worker) -> None:
         self._superseded.pop(worker, None)

@@ -17,7 +17,7 @@ from gradeline.daemon.work.tasks import COMPILING, STAGES, Answer, Task
 _MOST = 8
 _MEMORY = 1_000_000_000  # bytes to allow for each
 _progress: Any = None  # in a worker, its end of the pipe
-_aide: Aide | None = None
+_aide = Aide()  # in a worker
 
 
 def usual_count() -> int:
@@ -45,9 +45,9 @@ class Worker:
     def finished(self) -> bool:
         return self._future.done()
 
-    def begin(self, task: Task) -> None:
+    def begin(self, task: Task, aided: bool) -> None:
         self.task, self.stage, self.compiling, self.began = task, "", False, time.monotonic()
-        self._future = self._submit(task)
+        self._future = self._submit(task, aided)
         self._future.add_done_callback(lambda _: self._wake())
 
     def answer(self) -> Answer:
@@ -65,7 +65,7 @@ class Worker:
     def stop(self) -> None:
         pass
 
-    def _submit(self, task: Task) -> Future[Answer]:
+    def _submit(self, task: Task, aided: bool) -> Future[Answer]:
         from gradeline.daemon.work.working import perform
 
         future: Future[Answer] = Future()
@@ -81,11 +81,11 @@ class Worker:
 
 
 class Process(Worker):
-    def __init__(self, wake: Callable[[], None], compiling: Callable[[], None], aided: bool) -> None:
+    def __init__(self, wake: Callable[[], None], compiling: Callable[[], None]) -> None:
         super().__init__(wake, compiling)
         context, others = multiprocessing.get_context("spawn"), set(multiprocessing.active_children())
         self._pipe, theirs = context.Pipe(duplex=False)
-        self._executor = ProcessPoolExecutor(1, context, _begin, (theirs, aided))
+        self._executor = ProcessPoolExecutor(1, context, _begin, (theirs,))
         self._future = self._executor.submit(_load)
         self._future.add_done_callback(lambda _: wake())
         self._processes = set(multiprocessing.active_children()) - others
@@ -115,19 +115,19 @@ class Process(Worker):
             raise Died
         return super().answer()
 
-    def _submit(self, task: Task) -> Future[Answer]:
+    def _submit(self, task: Task, aided: bool) -> Future[Answer]:
         try:
-            return self._executor.submit(_perform, task)
+            return self._executor.submit(_perform, task, aided)
         except BrokenExecutor as error:
             future: Future[Answer] = Future()
             future.set_exception(error)
             return future
 
 
-def _begin(progress: Any, aided: bool) -> None:
-    global _progress, _aide
+def _begin(progress: Any) -> None:
+    global _progress
+    _progress = progress
     become_child()
-    _progress, _aide = progress, Aide() if aided else None
 
 
 def _load() -> Answer:
@@ -137,7 +137,9 @@ def _load() -> Answer:
     return None
 
 
-def _perform(task: Task) -> Answer:
+def _perform(task: Task, aided: bool) -> Answer:
     from gradeline.daemon.work.working import perform
 
-    return perform(task, _progress.send, _aide)
+    if aided:
+        _aide.wake()
+    return perform(task, _progress.send, _aide if aided else None)

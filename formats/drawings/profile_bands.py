@@ -148,7 +148,7 @@ _ROWS: tuple[tuple[str, str, int, Callable[[_Bands, Row], None]], ...] = (
     ("Vertical curves", "BAND-CURVES", 11, _Bands.curves),
     ("Design level", "BAND-DESIGN", 15, partial(_Bands.levels, ours=True)),
     ("Ground level", "BAND-GROUND", 15, partial(_Bands.levels, ours=False)),
-    ("Fill (+) or cut (-):\ndesign less ground", "BAND-MARKS", 12, _Bands.marks),
+    ("Working mark:\ndesign less ground", "BAND-MARKS", 12, _Bands.marks),
     ("Station", "BAND-STATIONS", 17, _Bands.stations),
     ("Plan", "BAND-PLAN", 11, _Bands.plan),
 )

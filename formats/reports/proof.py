@@ -64,8 +64,9 @@ def statement(design: Design) -> str:
         unit, size = words.bulk
         least, measures = f"has less than {math.floor(proof.bound / size):,} {unit} of cut plus fill", "cross-sections"
     reach = f"{math.floor(REACH / words.metres)} {words.unit}"
+    kind = "profile" if design.bound.curves else "profile without vertical curves"
     return (
-        f"This profile is {proof.claim}: none {least}. That holds for every profile that keeps these rules, PVIs "
+        f"This profile is {proof.claim}: none {least}. That holds for every {kind} that keeps these rules, PVIs "
         f"between sections included, and lies within {reach} of this one in level, measured by these {measures}. "
         "The true gap may be far smaller."
     )

@@ -3,23 +3,25 @@
 import numpy as np
 
 from gradeline.solver.compiled import Floats, Ints
+from gradeline.solver.lanes import LANES
 from gradeline.solver.profile.course import Course
 from gradeline.solver.profile.fit import Task
 from gradeline.solver.profile.layout import curve_fences, with_curves
 from gradeline.solver.profile.line import Profile
-from gradeline.solver.profile.programme import SLACK, Charges, Lattice, cheapest_path
+from gradeline.solver.profile.programme import SLACK, Charges, Mesh, cheapest_path
 
 
 def find_elements(task: Task, grid: Floats, centre: Profile, spacing: float, each_side: int) -> Profile | None:
     """The cheapest line with PVIs on `grid`, at levels `spacing` apart round `centre`. Curves are not priced."""
-    lattice = _lattice(task.course, grid, centre, spacing, each_side)
-    path = cheapest_path(lattice, _charges(task, grid, centre, spacing, each_side))
+    assert 2 * each_side < LANES
+    mesh = _mesh(task.course, grid, centre, spacing, each_side)
+    path = cheapest_path(mesh, _charges(task, grid, centre, spacing, each_side))
     if not len(path):
         return None
-    return with_curves(grid[path[:, 0]], lattice.levels[path[:, 0], path[:, 1]], task.course)
+    return with_curves(grid[path[:, 0]], mesh.levels[path[:, 0], path[:, 1]], task.course)
 
 
-def _lattice(course: Course, grid: Floats, centre: Profile, spacing: float, each_side: int) -> Lattice:
+def _mesh(course: Course, grid: Floats, centre: Profile, spacing: float, each_side: int) -> Mesh:
     levels = centre.tangent_at(grid)[:, None] + spacing * np.arange(-each_side, each_side + 1)
     at, longest = course.at(grid), float(np.maximum(course.pieces.length, course.pieces.curve).max())
     near = course.over(grid - 2 * longest, grid + 1e-6)
@@ -45,7 +47,7 @@ def _lattice(course: Course, grid: Floats, centre: Profile, spacing: float, each
     turns = np.column_stack(
         (at.change, at.crest, at.sag, at.curve, at.plain, 2 * np.minimum(grid - left, right - grid))
     )
-    return Lattice(grid, levels, first, last, np.ascontiguousarray(grades), turns)
+    return Mesh(grid, levels, first, last, np.ascontiguousarray(grades), turns)
 
 
 def _charges(task: Task, grid: Floats, centre: Profile, spacing: float, each_side: int) -> Charges:

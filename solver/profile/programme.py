@@ -24,7 +24,7 @@ _TAG = 2**18 - 1  # The last bits of a cost name its element, so that taking the
 _MOST_COLUMNS = 400
 
 
-class Lattice(NamedTuple):
+class Mesh(NamedTuple):
     """Elements into node c start at nodes first[c] to last[c]; the w-th of them starts at first[c] + w."""
 
     grid: Floats
@@ -55,13 +55,13 @@ class _Fan(NamedTuple):
 
 
 @kernel
-def cheapest_path(lattice: Lattice, charges: Charges) -> Ints:
+def cheapest_path(mesh: Mesh, charges: Charges) -> Ints:
     """Its (node, level) pairs; none if there is no path."""
-    _, levels, first, last, grades, _ = lattice
+    _, levels, first, last, grades, _ = mesh
     (n, size), width, ring = levels.shape, grades.shape[1], 1
     for c in range(n):
         ring = max(ring, c - first[c] + 1)
-    rises, (table, lowest) = 2 * size - 1, _resampled(lattice, charges)
+    rises, (table, lowest) = 2 * size - 1, _resampled(mesh, charges)
     # best[c % ring, w, rise, k]: the cheapest line that ends on level k of node c, with that element.
     best, came = np.full((ring, width, rises, LANES), _NONE), np.empty((n, width, rises, size), np.int32)
     bits, least = best.view(np.int64), np.empty((5, width * rises * LANES))
@@ -75,10 +75,10 @@ def cheapest_path(lattice: Lattice, charges: Charges) -> Ints:
         for c in range(b + 1, min(b + ring, n)):
             if not first[c] <= b <= last[c]:
                 continue
-            slot, fan = b - first[c], _fan(lattice, b, c)
-            _join(lattice, b, c, incoming, fan, least, totals)
-            _earth(lattice, charges, table, lowest, b, c, fan, earth)
-            _charge_misses(lattice, charges, b, c, fan, earth)
+            slot, fan = b - first[c], _fan(mesh, b, c)
+            _join(mesh, b, c, incoming, fan, least, totals)
+            _earth(mesh, charges, table, lowest, b, c, fan, earth)
+            _charge_misses(mesh, charges, b, c, fan, earth)
             for rise in range(fan.low, fan.high):
                 for j in range(max(size - 1 - rise, 0), min(rises - rise, size)):
                     k = j + rise + 1 - size
@@ -91,9 +91,9 @@ def cheapest_path(lattice: Lattice, charges: Charges) -> Ints:
 
 
 @kernel
-def _resampled(lattice: Lattice, charges: Charges) -> tuple[Floats, Floats]:
-    """The costs at the lattice's own spacing, round its middle, and the level of each row's first."""
-    grid, levels, costs = lattice.grid, lattice.levels, charges.costs
+def _resampled(mesh: Mesh, charges: Charges) -> tuple[Floats, Floats]:
+    """The costs at the mesh's own spacing, round its middle, and the level of each row's first."""
+    grid, levels, costs = mesh.grid, mesh.levels, charges.costs
     spacing, middle = levels[0, 1] - levels[0, 0], levels.shape[1] // 2
     side = min(int(costs.spacing * costs.table.shape[1] / spacing) // 2 + LANES, _MOST_COLUMNS // 2)
     table, lowest = np.empty((len(costs.stations), 2 * side + 1)), np.empty(len(costs.stations))
@@ -113,8 +113,8 @@ def _cost(table: Floats, p: int, place: float) -> float:
 
 
 @leaf
-def _fan(lattice: Lattice, b: int, c: int) -> _Fan:
-    grid, levels, first, _, grades, _ = lattice
+def _fan(mesh: Mesh, b: int, c: int) -> _Fan:
+    grid, levels, first, _, grades, _ = mesh
     size, length, slot = levels.shape[1], grid[c] - grid[b], b - first[c]
     fall, step = (levels[c, 0] - levels[b, size - 1]) / length, (levels[b, 1] - levels[b, 0]) / length
     low = int(np.ceil(min(max((grades[c, slot, 0] - fall) / step, 0.0), 2 * size - 1)))
@@ -134,9 +134,9 @@ def _range_minima(best: Floats, least: Floats) -> None:
 
 
 @leaf
-def _join(lattice: Lattice, b: int, c: int, incoming: int, fan: _Fan, least: Floats, totals: Floats) -> None:
+def _join(mesh: Mesh, b: int, c: int, incoming: int, fan: _Fan, least: Floats, totals: Floats) -> None:
     """For each element of the fan, the cheapest line that may turn into it."""
-    (grid, levels, first, _, _, turns), (fall, step, low, high) = lattice, fan
+    (grid, levels, first, _, _, turns), (fall, step, low, high) = mesh, fan
     size, rises, per = levels.shape[1], len(totals), 1 / (levels[0, 1] - levels[0, 0])
     for rise in range(low, high):
         for j in range(LANES):
@@ -169,16 +169,16 @@ def _turn(turns: Floats, node: int, radius: int, room: float) -> float:
 
 @leaf
 def _earth(
-    lattice: Lattice, charges: Charges, table: Floats, lowest: Floats, b: int, c: int, fan: _Fan, earth: Floats
+    mesh: Mesh, charges: Charges, table: Floats, lowest: Floats, b: int, c: int, fan: _Fan, earth: Floats
 ) -> None:
     fall, step, low, high = fan
-    costs, levels, columns = charges.costs, lattice.levels, table.shape[1]
+    costs, levels, columns = charges.costs, mesh.levels, table.shape[1]
     spacing = levels[0, 1] - levels[0, 0]
     for rise in range(low, high):
         for j in range(LANES):
             earth[rise, j] = 0.0
     for p in range(charges.rows[0, b], charges.rows[0, c]):
-        along = (costs.stations[p] - lattice.grid[b]) / spacing
+        along = (costs.stations[p] - mesh.grid[b]) / spacing
         start, stride = (levels[b, 0] - lowest[p]) / spacing + fall * along, step * along
         for rise in range(low, high):
             place = start + rise * stride
@@ -192,10 +192,10 @@ def _earth(
 
 
 @leaf
-def _charge_misses(lattice: Lattice, charges: Charges, b: int, c: int, fan: _Fan, earth: Floats) -> None:
+def _charge_misses(mesh: Mesh, charges: Charges, b: int, c: int, fan: _Fan, earth: Floats) -> None:
     """For levels out of bounds, and for cuttings that would not drain."""
-    (_, bounds, drains, rows, penalty), levels = charges, lattice.levels
-    start, size, give = lattice.grid[b], levels.shape[1], SLACK * (levels[0, 1] - levels[0, 0])
+    (_, bounds, drains, rows, penalty), levels = charges, mesh.levels
+    start, size, give = mesh.grid[b], levels.shape[1], SLACK * (levels[0, 1] - levels[0, 0])
     for rise in range(fan.low, fan.high):
         grade = fan.fall + rise * fan.step
         for p in range(rows[1, b], rows[1, c]):
@@ -203,7 +203,7 @@ def _charge_misses(lattice: Lattice, charges: Charges, b: int, c: int, fan: _Fan
             for j in range(size * (low > levels[b, 0] or high < levels[b, size - 1])):
                 earth[rise, j] += penalty * max(low - levels[b, j], levels[b, j] - high, 0.0)
         for p in range(rows[2, b], rows[2, c]):
-            tilt = min(grade - drains[2, p], drains[3, p] - grade) * (lattice.grid[c] - start) - give
+            tilt = min(grade - drains[2, p], drains[3, p] - grade) * (mesh.grid[c] - start) - give
             ground = drains[1, p] - grade * (drains[0, p] - start)
             for j in range(size * (tilt > 0 and ground > levels[b, 0])):
                 earth[rise, j] += penalty * max(min(tilt, ground - levels[b, j]), 0.0)

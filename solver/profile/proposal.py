@@ -4,6 +4,8 @@ With the grades as unknowns of their own, all limits but those on levels are lin
 ties its grade to its two PVIs.
 """
 
+from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +29,7 @@ class Proposal(NamedTuple):
     profile: Profile
     prices: Floats
     merit: float  # as the model has it
+    multipliers: Callable[[], Fit]  # the present fit, with the model's in place of the descent's
 
 
 def propose(goal: Goal, now: Priced, reach: Floats) -> Proposal | None:
@@ -35,7 +38,7 @@ def propose(goal: Goal, now: Priced, reach: Floats) -> Proposal | None:
     m, size, at = len(line.stations), float(np.median(line.lengths)), course.at(line.stations[1:-1])
     # A PVI that goes without a curve by leave of the rules stays so: gaining one is a jump.
     curved = (at.curved > 0) & ((line.curves[1:-1] > 0) | (at.plain + at.curve == 0)) & (reach[1, 1:-1] > 0)
-    places, low, high = _near_bounds(now.fit)
+    near, (places, low, high) = _near_bounds(now.fit)
     misses, first = 4 * m + 2 * np.arange(len(places)), 4 * m + 2 * len(places)  # each bound's miss below and above
     rows = [
         Rows(_ties(line), 0, 0),
@@ -69,18 +72,34 @@ def propose(goal: Goal, now: Priced, reach: Floats) -> Proposal | None:
     moved = Profile(line.stations + move[_X], line.levels + move[_Z], line.curves + move[_L])
     if moved.lengths.min() <= 0:
         return None
+
+    def multipliers() -> Fit:
+        starts = np.cumsum([len(soil.sides) if soil else 0, *(len(row.terms[0][0]) for row in rows)])
+        _, _, changes, crests, sags, *_, levels, _ = np.split(answer.duals * unit, starts)
+        force, pulls = now.fit.force.copy(), np.zeros(len(near))
+        by_radius = np.zeros(m - 2)
+        by_radius[curved & (at.crest > 0)] += crests
+        by_radius[curved & (at.sag > 0)] -= sags
+        full = np.abs(line.changes[1:-1]) > at.change - 2e-5
+        force[CHANGE, 1:-1], pulls[near] = size * np.where(full | ~curved, -changes, by_radius), -levels
+        grades = slice(_G, 4 * m - 4, 4)
+        force[GRADE, :-1] = np.where(
+            box[1, grades] > box[0, grades], -answer.box_duals[grades] * unit, force[GRADE, :-1]
+        )
+        return replace(now.fit, force=force, pulls=pulls)
+
     if soil is None:
-        return Proposal(moved, now.prices, now.cost + answer.value * unit)
+        return Proposal(moved, now.prices, now.cost + answer.value * unit, multipliers)
     merit = now.cost - now.flows.cost + (answer.value - soil.traces(answer.duals, market)) * unit
-    return Proposal(moved, soil.prices(market, answer.duals[: len(soil.sides)] * unit, now.totals), merit)
+    return Proposal(moved, soil.prices(market, answer.duals[: len(soil.sides)] * unit, now.totals), merit, multipliers)
 
 
-def _near_bounds(fit: Fit) -> Floats:
-    """The bounds on levels that a move might meet: their stations, and how far each level may fall and rise."""
+def _near_bounds(fit: Fit) -> tuple[Flags, Floats]:
+    """The bounds on levels that a move might meet: which, their stations, and how far each level may fall and rise."""
     places, low, high = fit.bounds
     levels = fit.profile.level_at(places)
     near = (np.minimum(levels - low, high - levels) < 1) | (len(places) < 50)
-    return np.array([places, low - levels, high - levels])[:, near]
+    return near, np.array([places, low - levels, high - levels])[:, near]
 
 
 def _levels(line: Profile, places: Floats) -> Terms:

@@ -34,6 +34,7 @@ class Answer(NamedTuple):
     unknowns: Floats
     value: float
     duals: Floats  # by row: the rise in value for a rise in the bound that holds it
+    box_duals: Floats  # the same by unknown; zero for one that is fixed
 
 
 def dense(terms: Terms) -> tuple[Ints, Floats]:
@@ -123,7 +124,9 @@ def minimise_entries(
     unknowns[free] = np.clip(result.x, least, most) * scale[free]
     duals = np.zeros(len(low))
     duals[equal], duals[unequal] = -result.y, result.z_l - result.z_u
-    return Answer(unknowns, result.info.primal_obj, duals)
+    box_duals = np.zeros(len(scale))
+    box_duals[free] = (result.z_bl - result.z_bu) / scale[free]
+    return Answer(unknowns, result.info.primal_obj, duals, box_duals)
 
 
 @kernel

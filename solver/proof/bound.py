@@ -4,7 +4,6 @@ Soil is given fair prices, and each section's cost is replaced by a convex floor
 limits then give a bound. For a broken line, two programmes add what it must cost to be straight between its PVIs.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,7 +16,7 @@ from gradeline.solver.profile.line import Profile
 from gradeline.solver.proof.dual import Dual, dual_of
 from gradeline.solver.proof.envelope import Envelope
 from gradeline.solver.proof.floors import REACH, all_least, floors_under, steps
-from gradeline.solver.proof.lattice import Allowed, spacing_for
+from gradeline.solver.proof.lattice import CostsAt, Question, spacing_for
 from gradeline.solver.proof.paths import least_on_lattice
 from gradeline.solver.proof.prices import fair_prices
 from gradeline.solver.proof.straights import least_in_runs
@@ -26,13 +25,12 @@ from gradeline.solver.rules import Crossing, Rules, Structure
 _MOST_STATIONS = 30_000
 _LOOSE = 1.05  # a gap beyond this is worth the lattice's time
 
-CostsAt = Callable[[Floats], Floats]  # each section's cost, at its own row of levels
-
 
 @dataclass(frozen=True)
 class Bound:
     value: float | None
     reason: str = ""  # why there is none
+    curves: bool = True  # whether it covers profiles that have them; with no rule on curves, ours has none
 
 
 def lower_bound(goal: Goal, profile: Profile, line: Priced, rules: Rules, market: Market | None) -> Bound:
@@ -75,7 +73,7 @@ def lower_bound(goal: Goal, profile: Profile, line: Priced, rules: Rules, market
         found = _greater(found, rest + in_runs)
         if _LOOSE * (constant + found) < line.cost and not slopes.any():
             found = _greater(found, _on_lattice(envelope, dual, levels, earthwork.zero_line, costs_at))
-    return Bound(float(max(constant + found - 1e-7 * abs(line.cost), 0.0)))
+    return Bound(float(max(constant + found - 1e-7 * abs(line.cost), 0.0)), curves=envelope.curved)
 
 
 def _greater(found: float, other: float) -> float:
@@ -85,15 +83,15 @@ def _greater(found: float, other: float) -> float:
 
 def _on_lattice(envelope: Envelope, dual: Dual, levels: Floats, kinks: Floats, costs_at: CostsAt) -> float:
     stations, pieces, (tilts, rest) = np.array(envelope.rules.stations), envelope.course.pieces, dual.straight
-    allowed = Allowed(float(pieces.low.min()), float(pieces.high.max()), float(pieces.change.max()), envelope.least)
-    spacing, allowed = spacing_for(stations, levels - kinks, allowed)
-    if not spacing:
-        return -np.inf
+    low, high = float(pieces.low.min()), float(pieces.high.max())
 
     def tilted(others: Floats) -> Floats:
         return costs_at(others) + tilts[:, None] * (others - levels[:, None])
 
-    return rest + least_on_lattice(stations, levels, kinks, dual.moments, allowed, spacing, tilted)
+    change = min(float(pieces.change.max()), high - low)
+    question = Question(stations, tilted, (low, high), change, envelope.least, levels, kinks, dual.moments)
+    spacing = spacing_for(question)
+    return rest + least_on_lattice(question, spacing) if spacing else -np.inf
 
 
 def _any_type(crossing: Crossing) -> Structure:

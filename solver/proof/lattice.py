@@ -21,16 +21,26 @@ LEVELS = 80  # at each gap
 _BLOCK = 40  # levels priced at once; it divides LEVELS
 _MARKS = 4.8  # mean working marks that the lattice reaches on each side
 _COARSEST = 20  # cells in a grade change; with fewer, rounding gives away more than the lattice gains
-_WORK = 600_000  # sections times straights over each
+# Each of these is about a second's work.
+_PRICING = 300_000  # sections, times the pairs of gaps round each
+_TURNING = 20_000_000  # gaps, times cells, times the passes over each
+_TABLE = 2_000_000  # costs
+
+CostsAt = Callable[[Floats], Floats]  # each section's cost, at its own row of levels
 
 
-class Allowed(NamedTuple):
-    """The loosest limits anywhere on the line."""
+class Question(NamedTuple):
+    """What does the cheapest broken line cost? The limits are the loosest anywhere on the line."""
 
-    low: float  # grade
-    high: float
+    stations: Floats
+    costs_at: CostsAt
+    grades: tuple[float, float]  # the least and the greatest
     change: float
     length: float
+    # Any of these give a bound, and good ones a close one.
+    guide: Floats  # the levels that the lattice lies round
+    kinks: Floats  # where each cost turns sharply
+    moments: Floats  # the price of a grade change at each section
 
 
 class Lattice(NamedTuple):
@@ -57,32 +67,42 @@ class Potential(NamedTuple):
     least: Floats  # the running sum of each section's least cost, potentials included
 
 
-def spacing_for(stations: Floats, marks: Floats, allowed: Allowed) -> tuple[float, Allowed]:
-    """Zero where the lattice would be too coarse or too slow. Two grades can differ only by their range."""
-    allowed = allowed._replace(change=min(allowed.change, allowed.high - allowed.low))
-    wanted, rise = 2 * _MARKS * float(np.abs(marks).mean()) / LEVELS, allowed.change * allowed.length
-    work = 1.5 * len(stations) * (allowed.length / float(np.diff(stations).mean())) ** 2
-    if work > _WORK or not _COARSEST * wanted <= rise < np.inf or not rise:
-        return 0.0, allowed
-    return rise / round(rise / max(wanted, rise / 400)), allowed
+def spacing_for(question: Question) -> float:
+    """Zero where the lattice would be too coarse, too slow or too large."""
+    x, rise = question.stations / question.length, question.change * question.length
+    wanted = 2 * _MARKS * float(np.abs(question.guide - question.kinks).mean()) / LEVELS
+    if not 0 < _COARSEST * wanted <= rise < np.inf or np.diff(x).max() > 0.5:
+        return 0.0
+    change = round(min(rise / wanted, 400))
+    side, low, high = _extent(question, rise / change)
+    near, far = (np.searchsorted(x, x + lengths) - np.arange(len(x)) for lengths in (1, 2))
+    works = (
+        (far**2 - near**2).sum() / 2 / _PRICING,
+        (high - low) * (12 + 2 * change * np.diff(x)).sum() / _TURNING,
+        2 * side * len(x) / _TABLE,
+    )
+    return rise / change if max(works) <= 1 else 0.0
 
 
-def lay(
-    stations: Floats,
-    guide: Floats,
-    kinks: Floats,
-    moments: Floats,
-    allowed: Allowed,
-    spacing: float,
-    costs_at: Callable[[Floats], Floats],
-) -> tuple[Lattice, Potential, float]:
-    """Round the levels `guide`, with a sample on each section's kink. Last comes the cost that all count from."""
-    cell, zeros = spacing / allowed.length, kinks + spacing * np.round((guide - kinks) / spacing)
-    x, line = (stations - stations[0]) / allowed.length, (guide - guide.mean()) / spacing
+def _extent(question: Question, spacing: float) -> tuple[int, int, int]:
+    """How many levels from the guide a straight on the lattice can lie, and the cells of the steepest grades."""
+    x, line = question.stations / question.length, question.guide / spacing
+    count = int((np.searchsorted(x, x + 2) - np.arange(len(x))).max()) + 4  # sections round the longest element
+    straying = np.ptp(np.lib.stride_tricks.sliding_window_view(line, min(count, len(x))), axis=1).max()
+    steepest = np.abs(np.diff(line) / np.diff(x)).max() + (LEVELS + 1) / (1 - np.diff(x).max()) + 2
+    low, high = np.floor(np.clip(np.array(question.grades) * question.length / spacing, -steepest, steepest))
+    return LEVELS // 2 + _BLOCK + int(straying) + 4, int(low), int(high)
+
+
+def lay(question: Question, spacing: float) -> tuple[Lattice, Potential, float]:
+    """With a sample on each section's kink. Last comes the cost that all count from."""
+    stations, costs_at, _, most, length, guide, kinks, moments = question
+    cell, zeros = spacing / length, kinks + spacing * np.round((guide - kinks) / spacing)
+    x, line = (stations - stations[0]) / length, (guide - guide.mean()) / spacing
     edges, centres = np.concatenate((x[:1], x, x[-1:])), (zeros - guide.mean()) / spacing
-    middles, change = (edges[:-1] + edges[1:]) / 2, int(np.ceil(allowed.change / cell - 1e-9))
+    middles, change = (edges[:-1] + edges[1:]) / 2, int(np.ceil(most / cell - 1e-9))
 
-    side = LEVELS // 2 + _BLOCK + _straying(x, line) + 4
+    side, low, high = _extent(question, spacing)
     near, far = np.arange(LEVELS // 2), np.geomspace(LEVELS // 2, max(REACH / spacing, side) + 2, 24).round()
     steps: Floats = spacing * np.unique(np.concatenate((near, -near, far, -far), dtype=np.float64))
     floors = floors_under(steps, costs_at(zeros[:, None] + steps))
@@ -90,8 +110,6 @@ def lay(
     datum = table.min(axis=1)
     table -= datum[:, None]
 
-    steepest = np.abs(np.diff(line) / np.diff(x)).max() + (LEVELS + 1) / (1 - np.diff(x).max()) + 2
-    low, high = (int(np.floor(np.clip(grade / cell, -steepest, steepest))) for grade in allowed[:2])
     lowest = np.round(np.interp(middles, x, line)).astype(np.int64) - LEVELS // 2
     lowered = (2 * table[:, 1:-1] - (table[:, :-2] + table[:, 2:]) / 2).astype(np.float32)
     lattice = Lattice(
@@ -107,12 +125,6 @@ def lay(
         Potential((ends[:-1] + ends[1:]) / 2, shear, jump, np.append(0, np.cumsum(least))),
         float(datum.sum()),
     )
-
-
-def _straying(x: Floats, line: Floats) -> int:
-    """The most that the line's level changes within the longest element."""
-    count = int((np.searchsorted(x, x + 2) - np.arange(len(x))).max()) + 4
-    return int(np.ptp(np.lib.stride_tricks.sliding_window_view(line, min(count, len(x))), axis=1).max())
 
 
 @leaf

@@ -5,28 +5,27 @@ meet and almost keep the limits, and the programme allows just that much. A stra
 It may join any other, and only the potential holds it to the limit on grade change.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from gradeline.solver.compiled import Floats, kernel, leaf
-from gradeline.solver.proof.lattice import LEVELS, Allowed, Lattice, Potential, Singles, lay, price, rise_of, wild_price
+from gradeline.solver.proof.lattice import (
+    LEVELS,
+    Lattice,
+    Potential,
+    Question,
+    Singles,
+    lay,
+    price,
+    rise_of,
+    wild_price,
+)
 
 _WIDTH = LEVELS + 8  # with spare columns, so that a whole table can be shifted sideways as one row
 _ROUNDING = 1e-4  # share of a sum of singles that may be error
 
 
-def least_on_lattice(
-    stations: Floats,
-    guide: Floats,
-    kinks: Floats,
-    moments: Floats,
-    allowed: Allowed,
-    spacing: float,
-    costs_at: Callable[[Floats], Floats],
-) -> float:
-    """Any `guide`, `moments` and `spacing` give a bound; good ones give a close one."""
-    lattice, potential, datum = lay(stations, guide, kinks, moments, allowed, spacing, costs_at)
+def least_on_lattice(question: Question, spacing: float) -> float:
+    lattice, potential, datum = lay(question, spacing)
     found = _programme(lattice, potential)
     return datum + found * (1 - _ROUNDING * float(np.sign(found)))
 

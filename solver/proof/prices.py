@@ -6,6 +6,8 @@ from gradeline.solver.compiled import Floats
 from gradeline.solver.earthwork.market import Market
 from gradeline.solver.profile.goal import Priced
 
+_CLEAR = 0.05  # share of the price of reusing soil that each of cut and fill bears at the least
+
 
 def fair_prices(market: Market, coarse: Market, line: Priced) -> tuple[Floats, float]:
     """Prices by station, near the search's own, and a constant: together they never value volumes above their cost.
@@ -24,9 +26,10 @@ def fair_prices(market: Market, coarse: Market, line: Priced) -> tuple[Floats, f
                 market.lots.places[mine], coarse.lots.places[theirs], line.prices[theirs, kind]
             )
     pits = np.where(np.isfinite(rooms), np.minimum(line.flows.pit_duals, 0), 0)
-    # No price may be negative: it would pay the relaxed line to dig, or to heap, without end.
-    sources = np.concatenate((np.zeros(len(cuts)), pits[:borrow_pits], [0]))
-    fill = np.minimum(np.maximum(prices.ravel()[fills], 0), (costs[:, : len(fills)] - sources[:, None]).min(axis=0))
+    # A negative price would pay the relaxed line to dig, or to heap, without end; one near zero all but does.
+    offers = costs[:, : len(fills)] - np.concatenate((np.zeros(len(cuts)), pits[:borrow_pits], [0]))[:, None]
+    most = np.minimum((1 - _CLEAR) * offers[: len(cuts)].min(axis=0), offers[len(cuts) :].min(axis=0))
+    fill = np.clip(prices.ravel()[fills], _CLEAR * most, most)
     # A lot with no station of some class can never want that fill, whatever it would be worth.
     fill[market.totals(np.ones((len(market.demand), len(market.soils) + 1))).ravel()[fills] == 0] = -1e9
     cut = (costs[: len(cuts)] - np.concatenate((fill, pits[borrow_pits:], [0]))).min(axis=1)

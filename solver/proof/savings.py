@@ -1,4 +1,4 @@
-"""What each rule costs: ranked by the descent's multipliers, and for the dearest found by solving again."""
+"""What each rule costs: ranked by multipliers, and for the dearest found by solving again."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -9,9 +9,9 @@ from gradeline.solver.compiled import Flags, Floats
 from gradeline.solver.profile.course import Course
 from gradeline.solver.profile.goal import Goal, Priced
 from gradeline.solver.profile.grid import can_slide
-from gradeline.solver.profile.layout import divided
+from gradeline.solver.profile.layout import divided, spaced
 from gradeline.solver.profile.limits import CHANGE, GRADE
-from gradeline.solver.profile.proposal import propose
+from gradeline.solver.profile.proposal import Proposal, propose
 from gradeline.solver.profile.relaxation import levels_of
 from gradeline.solver.profile.search import Search
 from gradeline.solver.profile.slide import slide
@@ -20,6 +20,7 @@ from gradeline.solver.ranges import common, merged, without
 from gradeline.solver.rules import HEIGHT_KEYS, LEVEL_KEYS, Control, Limit, Rules
 
 _MOST = 10  # that are listed
+_GRADE, _LEVEL = 2e-5, 0.005  # from a limit, that count as on it: balancing the soil leaves a line a little inside
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,21 @@ class Saving:
     eased: Limit | Control  # a limit may be eased over just a part of its ranges
     estimate: float  # to first order
     solved: float | None = None
+
+
+def with_multipliers(goal: Goal, line: Priced) -> Priced:
+    """The prices and multipliers of the quadratic model, in which PVIs may slide.
+
+    The descent's are for PVIs that are held. Where few levels are free, they can be anywhere in a wide range.
+    """
+    proposal = _proposal(goal, line)
+    return replace(line, fit=proposal.multipliers(), prices=proposal.prices) if proposal else line
+
+
+def _proposal(goal: Goal, line: Priced) -> Proposal | None:
+    movable = can_slide(line.profile.stations, goal.earthwork.stations, goal.course)
+    reach = np.median(line.profile.lengths) / 10 * np.array([movable, np.ones(len(movable))])
+    return propose(goal, Search(goal).smooth(line), reach)
 
 
 def savings(goal: Goal, line: Priced, rules: Rules, checks: int, unit: float) -> list[Saving]:
@@ -60,7 +76,12 @@ def _solved(saving: Saving, goal: Goal, line: Priced, rules: Rules) -> float:
         search, found = Search(placed.goal), placed.line
     movable = can_slide(found.profile.stations, search.stations, goal.course)
     slid = slide(search.goal, search.smooth(found), movable, rival=line.cost)
-    lines = found, search.goal.measured(slid.band, slid.task, slid.fit, slid.prices)
+    lines = [found, search.goal.measured(slid.band, slid.task, slid.fit, slid.prices)]
+    # Where one price is near zero, a slide at fixed prices unbalances the soil, and gets nowhere.
+    stuck = line.cost - min(one.cost for one in lines) < 0.2 * saving.estimate
+    if stuck and (proposal := _proposal(search.goal, found)):
+        moved = spaced(proposal.profile, search.course)
+        lines.append(search.refine(moved, proposal.prices, found.band.spacing, band=found.band))
     return min([line.cost, *(one.cost for one in lines if one.fit.valid)])
 
 
@@ -74,7 +95,7 @@ def _of_limit(limit: Limit, goal: Goal, line: Priced, rules: Rules, unit: float)
     if limit.key in ("max_grade", "max_up_grade", "max_down_grade", "min_cut_grade"):
         yield from _of_grade(limit, goal, line, unit)
     elif limit.key == "max_grade_change":
-        binds = _inside(limit, x, x) & (np.abs(changes) > limit.value - 1e-7)
+        binds = _inside(limit, x, x) & (np.abs(changes) > limit.value - _GRADE)
         yield Saving(
             limit,
             replace(limit, value=limit.value + _step(limit.value)),
@@ -82,8 +103,8 @@ def _of_limit(limit: Limit, goal: Goal, line: Priced, rules: Rules, unit: float)
         )
     elif limit.key in ("min_crest_radius", "min_sag_radius"):
         turn = changes * (1 if limit.key == "min_sag_radius" else -1)
-        binds = _inside(limit, x, x) & (turn > profile.curves / limit.value - 1e-7) & (profile.curves > 0)
-        binds &= turn < goal.course.at(x).change - 1e-6
+        binds = _inside(limit, x, x) & (turn > profile.curves / limit.value - _GRADE) & (profile.curves > 0)
+        binds &= turn < goal.course.at(x).change - _GRADE
         yield Saving(limit, replace(limit, value=0.9 * limit.value), float((force[CHANGE] * turn)[binds].sum()) / 9)
     elif limit.key == "min_element_length":
         yield _of_length(limit, goal, line, rules)
@@ -101,7 +122,11 @@ def _of_grade(limit: Limit, goal: Goal, line: Priced, unit: float) -> Iterator[S
     grades = line.profile.grades + goal.course.held.tilt((x[:-1] + x[1:]) / 2)
     steepness = {"max_up_grade": grades, "max_down_grade": -grades}.get(limit.key, np.abs(grades))
     starts, ends, step = (x - half)[:-1], (x + half)[1:], _step(limit.value)
-    binds = _inside(limit, starts, ends) & (np.abs(steepness - limit.value) < 1e-8) & (force > 0)
+    binds = (
+        _inside(limit, starts, ends)
+        & (np.abs(steepness - limit.value) < _GRADE)
+        & (step * force > 1e-6 * abs(line.cost))
+    )
     if limit.key == "min_cut_grade":
         yield Saving(
             limit, replace(limit, value=max(limit.value - step, 0)), min(step, limit.value) * force[binds].sum()
@@ -129,7 +154,7 @@ def _of_levels(rule: Limit | Control, goal: Goal, line: Priced, rules: Rules, gi
     levels = line.profile.level_at(places) + goal.course.held.lift.level_at(places)
     pulls = line.fit.pulls
     for way, bounds in ((-1, low), (1, high)):
-        binds = np.isin(line.fit.bounds[0], places[np.abs(levels - bounds) < 1e-5])
+        binds = np.isin(line.fit.bounds[0], places[np.abs(levels - bounds) < _LEVEL])
         if (pull := float((way * pulls[binds]).sum())) > 0:
             if isinstance(rule, Limit):
                 yield Saving(

@@ -53,7 +53,7 @@ def gradeline():
     from gradeline.formats.read import read
     from gradeline.formats.units import METRE
 
-    return lambda path: len(read(path.name, path.read_bytes(), METRE).terrains[0].faces)
+    return lambda path: len(read(path.name, path.read_bytes(), METRE).surveys[0].terrain.faces)
 
 
 def lxml_and_a_loop():

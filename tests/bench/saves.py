@@ -1,12 +1,11 @@
-"""Times a save against a run from nothing: python tests/bench/saves.py [NAME ...]
+"""Times a save against a run from nothing.
 
 Each function makes its own workload and cache, and returns its figures. Times are in seconds, by the wall clock.
 """
 
-import json
 import os
+import re
 import statistics
-import sys
 import tempfile
 import time
 from contextlib import contextmanager
@@ -15,8 +14,6 @@ from unittest import mock
 
 import numpy as np
 import psutil
-
-sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from daemons import command, daemon, numerical_imports, status, until
 from support import hills, landxml, small_job, straight, write
@@ -81,7 +78,7 @@ def at_rest(root):
 
 def timed_save(root, name, text):
     """From a save by rename to a new profile.dxf, and to a new result.json."""
-    files = [root / "line.xml.gradeline/Line" / output for output in ("profile.dxf", "result.json")]
+    files = [next(root.glob(f"*.gradeline/*/{output}")) for output in ("profile.dxf", "result.json")]
     before = [file.stat().st_mtime_ns for file in files]
     write(root, {"save.tmp": text})
     began = time.perf_counter()
@@ -103,15 +100,43 @@ def _saves_against_cold(files, name, saves, colds):
     return {"cold_run": cold, "to_profile_dxf": drawing, "to_result_json": result, "ratio": result / cold}
 
 
-def survey_save(length=30_000, repeats=5):
+def _railway(repeats):
+    """30 km, and its survey after each of some 500 m edits: rail-30km where it is at hand."""
+    case = Path(os.environ.get("GRADELINE_SHARED", "."), "cases/rail-30km")
+    if not case.is_dir():
+        files = {"gradeline.toml": RAIL, "line.xml": landxml(straight(length=30_000))}
+        saves = [survey(30_000, 200, 25, at) for at in np.linspace(0, 30_000, repeats + 2)[1:-1]]
+        return files | {"survey.xml": survey(30_000, 200, 25)}, saves
+    files = {file.name: file.read_text(encoding="utf-8") for file in case.iterdir()}
+    point = re.compile(r'(<P id="\d+">(\S+) (\S+) )([\d.]+)')
+    places = [complex(float(one[2]), float(one[3])) for one in point.finditer(files["survey.xml"])]
+
+    def bumped(at):
+        def raised(one):
+            return f"{one[1]}{float(one[4]) + max(1 - abs(complex(float(one[2]), float(one[3])) - at) / 250, 0):.3f}"
+
+        return point.sub(raised, files["survey.xml"])
+
+    return files, [bumped(places[len(places) * (k + 1) // (repeats + 1)]) for k in range(repeats)]
+
+
+def survey_save(repeats=7):
     """A daemon's answer to a 500 m edit of the survey. Goal: a ratio of at most 0.5, and about 1 s."""
-    files = {
-        "gradeline.toml": RAIL,
-        "line.xml": landxml(straight(length=length)),
-        "survey.xml": survey(length, 200, 25),
-    }
-    saves = (survey(length, 200, 25, at) for at in np.linspace(0, length, repeats + 2)[1:-1])
+    files, saves = _railway(repeats)
     return _saves_against_cold(files, "survey.xml", saves, 3)
+
+
+def explaining(repeats=7):
+    """What the lower bound and the rules' costs add to that save, and to that run."""
+    (files, saves), off = _railway(repeats), "\n[explain]\nlower_bound = false\nrule_costs = 0\n"
+    on, off = (
+        _saves_against_cold(files | {"gradeline.toml": files["gradeline.toml"] + more}, "survey.xml", saves, 5)
+        for more in ("", off)
+    )
+    return {
+        name: {"on": on[name], "off": off[name], "ratio": on[name] / off[name]}
+        for name in ("to_result_json", "cold_run")
+    }
 
 
 def alignment_edit(side=1000, repeats=5):
@@ -155,8 +180,4 @@ def light_commands():
     return found
 
 
-MEASURES = {one.__name__: one for one in (survey_save, alignment_edit, two_cores, light_commands)}
-
-if __name__ == "__main__":
-    for measure in sys.argv[1:] or MEASURES:
-        print(measure, json.dumps(MEASURES[measure]()), flush=True)
+MEASURES = {one.__name__: one for one in (survey_save, explaining, alignment_edit, two_cores, light_commands)}

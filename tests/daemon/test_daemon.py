@@ -107,10 +107,10 @@ def test_a_job_that_hangs_or_dies_takes_down_only_itself(tmp_path, monkeypatch):
     harm = {"hangs": [signal.SIGSTOP], "dies": [signal.SIGKILL] * 2, "unlucky": [signal.SIGKILL]}
     begin = pool.Process.begin
 
-    def harmed(worker, task):
+    def harmed(worker, task, aided):
         if isinstance(task, RunJob) and harm.get(task.ticket.name):
             psutil.Process(next(iter(worker._processes)).pid).send_signal(harm[task.ticket.name].pop())
-        begin(worker, task)
+        begin(worker, task, aided)
 
     monkeypatch.setattr(pool.Process, "begin", harmed)
     with runner_on(tmp_path, workers=2) as runner:
@@ -126,11 +126,11 @@ def test_a_newer_save_stops_a_job_that_would_not_end(tmp_path, monkeypatch):
     monkeypatch.setattr(pool, "_GRACE", 0.1)
     begin, frozen = pool.Process.begin, []
 
-    def freezing(worker, task):
+    def freezing(worker, task, aided):
         if isinstance(task, RunJob) and not frozen:
             frozen.append(psutil.Process(next(iter(worker._processes)).pid))
             frozen[0].suspend()
-        begin(worker, task)
+        begin(worker, task, aided)
 
     monkeypatch.setattr(pool.Process, "begin", freezing)
     with runner_on(tmp_path, workers=1) as runner:

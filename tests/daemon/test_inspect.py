@@ -27,6 +27,13 @@ def test_inspect_reports_in_metres(tmp_path, gradeline, name):
     assert gradeline("inspect", tmp_path / name)[1].startswith(("Alignment", "Surface", "Ground", "Boreholes"))
 
 
+def test_inspect_speaks_in_the_unit_of_the_file(tmp_path, gradeline):
+    assert (
+        "levels 90.000 to 110.000 ft"
+        in gradeline("inspect", write(tmp_path, {"a.xml": FILES["a.xml"][0]}) / "a.xml")[1]
+    )
+
+
 def test_inspect_says_what_was_left_out_and_obeys_the_settings(tmp_path, gradeline):
     write(tmp_path, {"a.dxf": dxf(lambda space: (add_faces(space), add_faces(space, "Roofs")))})
     assert 'Left out: As ground, the layer "Roofs"' in gradeline("inspect", tmp_path / "a.dxf")[1]

@@ -6,7 +6,7 @@ import pytest
 from gradeline.daemon.settings.combined import combine
 from gradeline.daemon.settings.file import SettingsProblem, read_settings
 from gradeline.formats.units import METRE
-from support import SETTINGS, result, small_job, table, write
+from support import SAMPLE, SETTINGS, result, small_job, table, write
 
 
 def settings(*texts, alignment="Line"):
@@ -100,3 +100,37 @@ def test_settings_that_do_not_fit_the_job(tmp_path, gradeline, more, status, mes
     small_job(tmp_path, SETTINGS + more)
     found, printed = gradeline("run", tmp_path)
     assert (found, message in printed) == (status, True)
+
+
+@pytest.mark.parametrize(
+    ("text", "per_cubic_metre"),
+    [
+        ('units = "ft"\nprices.waste = "27 per yd3"', 1 / 0.3048**3),
+        ('prices.waste = "27/CY"', 1 / 0.3048**3),
+        ('units = "ft"\nprices.waste = "6 per m³"', 6),
+    ],
+)
+def test_a_price_may_name_its_unit(text, per_cubic_metre):
+    assert settings(text)["prices.waste"] == pytest.approx(per_cubic_metre)
+
+
+@pytest.mark.parametrize(
+    ("text", "mend"),
+    [
+        ("[price]\nborrow = 9", '"prices"'),
+        ('[section]\nfill_slope = "1:2"', "horizontal for one vertical"),
+        ("[limits]\n[section]\n[limits]", "under the first [limits]"),
+        ('prices.waste = "4 a ton"', "per yd3"),
+    ],
+)
+def test_a_newcomer_is_told_the_mend(text, mend):
+    with pytest.raises(SettingsProblem) as caught:
+        settings(text)
+    assert mend in caught.value.mend
+
+
+@pytest.mark.parametrize("page", ["tutorial", "settings", "method", "workspace"])
+def test_the_settings_in_the_manual_are_read(page):
+    text = (SAMPLE.with_name("docs") / f"{page}.md").read_text(encoding="utf-8")
+    blocks = re.findall(r"```toml\n(.*?)```", text, re.DOTALL)
+    assert blocks and all(list(settings(block).listing()) for block in blocks)

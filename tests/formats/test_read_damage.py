@@ -7,7 +7,7 @@ import re
 import numpy as np
 import pytest
 from ezdxf.render import forms
-from inputs import add_faces, ascii_grid, dxf, geotiff, lattice, load, plane, workbook
+from inputs import add_faces, ascii_grid, dxf, geotiff, lattice, load, plane, terrains, workbook
 
 from gradeline.formats.problem import Problem
 from support import landxml, straight, surface, table
@@ -105,7 +105,7 @@ def test_damage_gives_a_result_or_a_problem(name):
             assert problem.cause and problem.mend
             refused += 1
             continue
-        assert all(np.isfinite(terrain.points).all() for terrain in contents.terrains)
+        assert all(np.isfinite(terrain.points).all() for terrain in terrains(contents))
         assert all(np.isfinite(ground.levels).all() for ground in contents.tables)
         assert all(
             np.isfinite(line.plan.locate(np.array([line.start, line.end]))[0]).all() for line in contents.alignments

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 from ezdxf.render import MeshBuilder
-from inputs import add_faces, dxf, lattice, level, load, plane, refusal
+from inputs import add_faces, dxf, lattice, level, load, plane, refusal, terrains
 
 from gradeline.formats.dxf import tags
 from gradeline.formats.problem import Problem
@@ -78,7 +78,7 @@ def test_every_version_text_and_binary(version, binary, monkeypatch):
     contents = load("a.dxf", data)
     check_bend(contents.alignments[0])
     assert contents.alignments[0].name == "Achse Süd"
-    assert level(contents.terrains[0], 77, 33) == pytest.approx(plane(77, 33))
+    assert level(contents.surveys[0].terrain, 77, 33) == pytest.approx(plane(77, 33))
 
 
 @pytest.mark.parametrize("tangents", [False, True])
@@ -205,15 +205,15 @@ def test_ground_however_it_is_drawn_among_clutter(ground):
         space.add_text("123.4", dxfattribs={"insert": (77, 33, 123.4)})
 
     contents = load("a.dxf", dxf(draw))
-    (terrain,) = contents.terrains
+    (terrain,) = terrains(contents)
     assert [level(terrain, *p) for p in ((77, 33), (180, 95))] == pytest.approx([plane(77, 33), plane(180, 95)])
     assert not contents.alignments and terrain.points[:, 2].min() > 90
 
 
 def test_faces_over_faces_are_two_surfaces_unless_the_settings_choose():
     data = dxf(lambda space: (add_faces(space, "A"), add_faces(space, "B", ground=lambda x, y: 120)))
-    assert [terrain.name for terrain in load("a.dxf", data).terrains] == ["A", "B"]
-    assert [level(terrain, 9, 9) for terrain in load("a.dxf", data, ground_layers=("b*",)).terrains] == [120]
+    assert [terrain.name for terrain in terrains(load("a.dxf", data))] == ["A", "B"]
+    assert [level(terrain, 9, 9) for terrain in terrains(load("a.dxf", data, ground_layers=("b*",)))] == [120]
 
 
 @pytest.mark.parametrize("height", [0, 100])
@@ -224,7 +224,7 @@ def test_flattened_contours_are_not_ground(height):
         ]
     )
     contents = load("a.dxf", data)
-    assert not contents.terrains and not contents.alignments and "flat" in str(contents.no_ground)
+    assert not contents.surveys and not contents.alignments and "flat" in str(contents.no_ground)
 
 
 def test_a_surveyed_crown_and_a_spot_level_at_odds_with_itself_are_named():
@@ -235,7 +235,7 @@ def test_a_surveyed_crown_and_a_spot_level_at_odds_with_itself_are_named():
 
     plain, named = load("a.dxf", dxf(draw)), load("a.dxf", dxf(draw), ground_layers=("0", "CL"))
     assert "90.6 drawn at 99.600" in plain.warnings[0] and "crown" in plain.warnings[1]
-    assert [level(contents.terrains[0], 100, 50) for contents in (plain, named)] == pytest.approx([104.5, 106])
+    assert [level(contents.surveys[0].terrain, 100, 50) for contents in (plain, named)] == pytest.approx([104.5, 106])
     assert not named.alignments
 
 

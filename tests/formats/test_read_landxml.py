@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from inputs import alignment, at, lattice, level, load, plane, refusal, schema
+from inputs import alignment, at, lattice, level, load, plane, refusal, schema, terrains
 from lxml import etree
 from scipy.integrate import quad
 from scipy.special import fresnel
@@ -170,14 +170,14 @@ SPELLINGS = {
 @pytest.mark.parametrize("spell", SPELLINGS.values(), ids=SPELLINGS)
 def test_a_surface_in_any_spelling(spell, monkeypatch):
     monkeypatch.setattr(bulk, "_BATCH", 100)
-    (terrain,) = load("s.xml", spell(TIN.replace("Ground", "Gelände"))).terrains
+    (terrain,) = terrains(load("s.xml", spell(TIN.replace("Ground", "Gelände"))))
     assert (terrain.name, len(terrain.faces)) == ("Gelände", 16)
     assert level(terrain, 130, 20) == pytest.approx(plane(130, 20))
 
 
 @pytest.mark.parametrize("hidden", ['<F n="1 2 3" i="1">1 4 2', "<F i='1'>1 4 2"])
 def test_an_invisible_face_is_a_hole(hidden):
-    (terrain,) = load("s.xml", TIN.replace("<F>1 4 2", hidden)).terrains
+    (terrain,) = terrains(load("s.xml", TIN.replace("<F>1 4 2", hidden)))
     assert np.isnan(level(terrain, 10, 10)) and level(terrain, 40, 40) == pytest.approx(plane(40, 40))
 
 
@@ -186,7 +186,7 @@ def test_ids_may_be_sparse_faces_square_and_levels_in_another_unit():
     tin = f"<Definition><Pnts>{points}</Pnts><Faces><F>70 5 900 8</F></Faces></Definition>"
     body = f"<Surfaces><Surface>{tin}</Surface></Surfaces>"
     contents = load("s.xml", landxml(body).replace("linearUnit", 'elevationUnit="feet" linearUnit'))
-    assert [level(contents.terrains[0], x, 5) for x in (1, 9)] == pytest.approx([105 * 0.3048] * 2)
+    assert [level(contents.surveys[0].terrain, x, 5) for x in (1, 9)] == pytest.approx([105 * 0.3048] * 2)
     assert "levels in feet" in contents.warnings[0]
 
 
@@ -202,15 +202,15 @@ def test_source_data_is_triangulated_within_its_boundaries():
     void = '<Boundary bndType="void"><PntList2D>20 20 20 60 60 60 60 20</PntList2D></Boundary>'
     data = f"<Boundaries>{void}</Boundaries><DataPoints><PntList3D>{points}</PntList3D></DataPoints>"
     data = f"<SourceData>{data}</SourceData>"
-    (terrain,) = load("s.xml", landxml(f"<Surfaces><Surface>{data}</Surface></Surfaces>")).terrains
+    (terrain,) = terrains(load("s.xml", landxml(f"<Surfaces><Surface>{data}</Surface></Surfaces>")))
     assert np.isnan(level(terrain, 41, 43)) and level(terrain, 111, 43) == pytest.approx(plane(111, 43))
 
 
 def test_cg_points_are_ground_unless_named_as_something_else():
     points = "".join(f'<CgPoint name="{k}">{y} {x} {z}</CgPoint>' for k, (x, y, z) in enumerate(lattice()))
     topo, lamps = (load("s.xml", landxml(f'<CgPoints name="{n}">{points}</CgPoints>')) for n in ("Topo", "Lamp posts"))
-    assert level(topo.terrains[0], 33, 44) == pytest.approx(plane(33, 44))
-    assert not lamps.terrains and "Lamp posts" in lamps.left_out[0]
+    assert level(topo.surveys[0].terrain, 33, 44) == pytest.approx(plane(33, 44))
+    assert not lamps.surveys and "Lamp posts" in lamps.left_out[0]
 
 
 FAULTS = {

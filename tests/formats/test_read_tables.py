@@ -76,8 +76,8 @@ def test_doubtful_points_are_named_by_their_lines():
 
 def test_ground_is_not_invented_between_two_surveys():
     text = "E,N,Z\n" + "".join(f"{x},{y},{z}\n" for x, y, z in lattice() + lattice((900, 1100)))
-    assert np.isnan(level(load("p.csv", text).terrains[0], 500, 50))
-    assert level(load("p.csv", text, max_edge=800).terrains[0], 500, 50) == pytest.approx(plane(500, 50))
+    assert np.isnan(level(load("p.csv", text).surveys[0].terrain, 500, 50))
+    assert level(load("p.csv", text, max_edge=800).surveys[0].terrain, 500, 50) == pytest.approx(plane(500, 50))
 
 
 @pytest.mark.parametrize(
@@ -118,7 +118,7 @@ def test_a_workbook_gives_each_sheet_and_names_a_faulty_cell():
         "b.xlsx", workbook(Notes=[["Checked"]], Line=ground, Topo=[["E", "N", "Z"], *lattice()], Holes=holes)
     )
     assert (contents.tables[0].name, contents.tables[0].levels.tolist()) == ("Line", [10.125, 11])
-    assert level(contents.terrains[0], 33, 44) == pytest.approx(plane(33, 44))
+    assert level(contents.surveys[0].terrain, 33, 44) == pytest.approx(plane(33, 44))
     assert contents.boreholes.holes[0].layers == [("Clay", 2), ("Rock", 5)]
     assert 'sheet "Line", row 6' in refusal("b.xlsx", workbook(Line=[*ground, [None, 200, "#REF!"]]))
 
@@ -174,15 +174,15 @@ def test_too_many_rows_are_refused(monkeypatch):
 def test_an_ascii_grid_has_its_levels_at_cell_centres():
     centred = ascii_grid().replace("llcorner -10", "llcenter 0").upper().replace(".", ",").replace("\n", "\r\n")
     for data in (ascii_grid(), centred.encode("utf-16")):
-        assert level(load("g.asc", data).terrains[0], 33, 44) == pytest.approx(plane(33, 44))
-    assert np.isnan(level(load("g.asc", ascii_grid().replace("100.400", "-9999")).terrains[0], 21, 1))
+        assert level(load("g.asc", data).surveys[0].terrain, 33, 44) == pytest.approx(plane(33, 44))
+    assert np.isnan(level(load("g.asc", ascii_grid().replace("100.400", "-9999")).surveys[0].terrain, 21, 1))
 
 
 def test_a_geotiff_gives_its_own_units_and_refuses_degrees():
     levels = plane(10 + 20 * np.arange(10), 90 - 20 * np.arange(5)[:, None])
-    assert level(load("g.tif", geotiff(levels), FOOT).terrains[0], 33, 44) == pytest.approx(plane(33, 44))
+    assert level(load("g.tif", geotiff(levels), FOOT).surveys[0].terrain, 33, 44) == pytest.approx(plane(33, 44))
     foot, in_feet = 1200 / 3937, load("g.tif", geotiff(levels, crs="EPSG:2263"))
-    assert level(in_feet.terrains[0], 33 * foot, 44 * foot) == pytest.approx(plane(33, 44) * foot)
+    assert level(in_feet.surveys[0].terrain, 33 * foot, 44 * foot) == pytest.approx(plane(33, 44) * foot)
     assert "degrees of latitude and longitude (EPSG:4326)" in refusal(
         "g.tif", geotiff(levels, 11, 49, 0.01, "EPSG:4326")
     )
@@ -191,7 +191,7 @@ def test_a_geotiff_gives_its_own_units_and_refuses_degrees():
 
 def test_without_the_extra_a_geotiff_says_how_to_get_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "rasterio", None)
-    assert "gradeline[geotiff]" in str(load("g.tif", b"II*\0").no_ground)
+    assert "pip install rasterio" in str(load("g.tif", b"II*\0").no_ground)
 
 
 @pytest.mark.parametrize("unit", [METRE, FOOT])

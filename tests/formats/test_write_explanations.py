@@ -5,6 +5,7 @@ import math
 import re
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from written import PRICES, Job, column, run
 
@@ -18,7 +19,7 @@ from gradeline.formats.result_json import write_result
 from gradeline.solver.proof.bound import Bound
 from gradeline.solver.proof.savings import Saving
 from gradeline.solver.rules import Control, Limit
-from support import SETTINGS, result, small_job
+from support import SETTINGS, landxml, levels_of, result, small_job, straight, surface, write
 
 FEET = 'units = "ft"\nobjective = "volume"\n'
 YARD = 27 * 0.3048**3
@@ -111,3 +112,20 @@ def test_savings_are_worded_for_what_they_are(priced):
     assert rule_costs.dearest(made) == said[0]
     written = json.loads(write_result(made))["rule_costs"]
     assert [(one["saving"], one["solved"]) for one in written] == [(41234, True), (0, True), (76543, False)]
+
+
+def test_a_bound_for_broken_lines_says_so_beside_a_cheaper_profile_with_curves(tmp_path):
+    pvis = [
+        {"station": x, "elevation": z, "curve_length": 400 * (x == 500)} for x, z in ((0, 100), (500, 110), (1000, 100))
+    ]
+    own = (
+        '<Profile><ProfAlign name="Own"><PVI>0 100</PVI><ParaCurve length="400">500 110</ParaCurve><PVI>1000 100</PVI>'
+    )
+    ground = surface(lambda x, y: levels_of(pvis, np.array([x]))[0], cell=25)
+    files = {"line.xml": landxml(straight(more=f"{own}</ProfAlign></Profile>")), "survey.xml": landxml(ground)}
+    settings = 'standard = "none"\n[limits]\nmin_element_length = 300\n[ground]\nsurfaces = ["Ground"]\n'
+    write(tmp_path, files | {"gradeline.toml": settings})
+    made = make(find_jobs(scan(tmp_path), Library())[0].work)[0]
+    assert not made.theirs.broken and made.theirs.cost < made.bound.value
+    assert "every profile without vertical curves" in proof.statement(made)
+    assert any("Set min_crest_radius" in warning for warning in made.warnings)

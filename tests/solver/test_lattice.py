@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from exhaustive import layouts, least_cost
 
-from gradeline.solver.proof.lattice import Allowed
+from gradeline.solver.proof.lattice import Question, spacing_for
 from gradeline.solver.proof.paths import _WIDTH, _turn, least_on_lattice
 from gradeline.solver.solve import Brief, explain, solve
 from support import hills, level_earthwork, rules_on
@@ -19,7 +19,9 @@ def bound(stations, ground, guide, moments, spacing, change=CHANGE, width=1):
         marks = levels - ground[:, None]
         return lengths[:, None] * (width * np.maximum(7.6 * marks, -11 * marks) + 1.5 * marks**2)
 
-    return least_on_lattice(stations, guide, ground, moments, Allowed(-GRADE, GRADE, change, LEAST), spacing, costs_at)
+    return least_on_lattice(
+        Question(stations, costs_at, (-GRADE, GRADE), change, LEAST, guide, ground, moments), spacing
+    )
 
 
 def uneven(rng, length, count):
@@ -83,3 +85,14 @@ def test_every_real_turn_is_allowed_once_rounded_and_little_else(most, width):
         allowed = leaving[1].reshape(cells, _WIDTH) == 0
         assert allowed[real].all()
         assert allowed.sum() < 1.2 * real.sum()
+
+
+@pytest.mark.parametrize(
+    ("gap", "grade", "bumps", "most", "laid"),
+    [(20, 0, 1, np.inf, True), (199.999, 0, 1, np.inf, False), (20, 0.03, 0.01, 0.04, False), (20, 0, 0, 0.04, False)],
+)
+def test_it_is_not_laid_where_it_would_be_vast(gap, grade, bumps, most, laid):
+    stations = np.cumsum([0, *[20] * 100, gap, *[20] * 100])
+    guide = 100 + grade * stations
+    kinks = guide + bumps * np.sin(stations / 30)
+    assert bool(spacing_for(Question(stations, None, (-most, most), 0.02, LEAST, guide, kinks, 0 * guide))) == laid

@@ -234,7 +234,7 @@ def test_what_a_rule_costs_is_what_a_new_search_saves():
 def test_an_eased_rule_saves_the_structure_that_it_had_forced():
     """A tunnel is needed only because the cutting would be a little too deep."""
     stations = LONG[:61]
-    earthwork = level_earthwork(stations, 100 + 10.2 * np.exp(-(((stations - 750) / 200) ** 2)), soils=FLAT_RATE)
+    earthwork = level_earthwork(stations, 100 + 10.2 * np.exp(-(((stations - 750) / 130) ** 2)), soils=FLAT_RATE)
     ends = [Control("End", at, 100, 100) for at in (0, 1500)]
     dear = replace(TUNNEL, prices=Structure("tunnel", (0,), (9000,), least_mark=6))
     rules = replace(
@@ -245,3 +245,18 @@ def test_an_eased_rule_saves_the_structure_that_it_had_forced():
     anew = solved(earthwork, eased_rules(rules, saving), market_of(earthwork))[0]
     assert (len(found.spans), len(anew.spans)) == (1, 0)
     assert saving.solved == pytest.approx(found.cost - anew.cost, rel=0.05)
+
+
+def test_every_climb_is_named_where_the_limits_and_the_balance_leave_no_level_free():
+    stations = LONG[:121]
+    ground = np.interp(stations, [0, 750, 2100, 3000], [100, 60, 150, 100])
+    earthwork, ends = level_earthwork(stations, ground), [Control("End", at, 100, 100) for at in (0, 3000)]
+    curves = {"min_crest_radius": 2600.0, "min_sag_radius": 3000.0}
+    rules = rules_on(earthwork, controls=ends, max_grade=0.03, min_element_length=120.0, **curves)
+    found, explanation = solved(earthwork, rules, market_of(earthwork), checks=3)
+    profile, grade = found.profile, explanation.savings[0]
+    steep = (profile.stations[:-1] + profile.lengths / 2)[np.abs(profile.grades) > 0.0299]
+    assert len(steep) == 3 and all(any(a < at < b for a, b in grade.eased.ranges) for at in steep)
+    assert {saving.rule.name for saving in explanation.savings} >= curves.keys()
+    anew = solved(earthwork, eased_rules(rules, grade), market_of(earthwork))[0]
+    assert grade.solved == pytest.approx(found.cost - anew.cost, rel=0.1)
