@@ -17,9 +17,8 @@ _RUN = ir.VectorType(ir.DoubleType(), LANES)
 
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, place: Any) -> Any:
-    return builder.bitcast(
-        builder.gep(context.make_array(kind)(context, builder, array).data, [place]), _RUN.as_pointer()
-    )
+    data = context.make_array(kind)(context, builder, array).data
+    return builder.bitcast(builder.gep(data, [place]), _RUN.as_pointer())
 
 
 def _spread(builder: Any, value: Any) -> Any:

@@ -4,7 +4,6 @@ With the grades as unknowns of their own, all limits but those on levels are lin
 ties its grade to its two PVIs.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -23,13 +22,14 @@ from gradeline.solver.profile.quadratic import Rows, Terms, minimise, squares
 
 _Z, _G, _X, _L = range(4)  # the unknowns of PVI j are the changes 4j + these: level, grade, station, curve length
 _CLEAR = 1e-4  # metres kept from a fence, against the model's own rounding
+ON_LIMIT = 2e-5  # of grade from a limit that counts as on it: balancing the soil leaves a line a little inside
 
 
 class Proposal(NamedTuple):
     profile: Profile
     prices: Floats
     merit: float  # as the model has it
-    multipliers: Callable[[], Fit]  # the present fit, with the model's in place of the descent's
+    fit: Fit  # the present one, with the model's multipliers in place of the descent's
 
 
 def propose(goal: Goal, now: Priced, reach: Floats) -> Proposal | None:
@@ -72,26 +72,16 @@ def propose(goal: Goal, now: Priced, reach: Floats) -> Proposal | None:
     moved = Profile(line.stations + move[_X], line.levels + move[_Z], line.curves + move[_L])
     if moved.lengths.min() <= 0:
         return None
-
-    def multipliers() -> Fit:
-        starts = np.cumsum([len(soil.sides) if soil else 0, *(len(row.terms[0][0]) for row in rows)])
-        _, _, changes, crests, sags, *_, levels, _ = np.split(answer.duals * unit, starts)
-        force, pulls = now.fit.force.copy(), np.zeros(len(near))
-        by_radius = np.zeros(m - 2)
-        by_radius[curved & (at.crest > 0)] += crests
-        by_radius[curved & (at.sag > 0)] -= sags
-        full = np.abs(line.changes[1:-1]) > at.change - 2e-5
-        force[CHANGE, 1:-1], pulls[near] = size * np.where(full | ~curved, -changes, by_radius), -levels
-        grades = slice(_G, 4 * m - 4, 4)
-        force[GRADE, :-1] = np.where(
-            box[1, grades] > box[0, grades], -answer.box_duals[grades] * unit, force[GRADE, :-1]
-        )
-        return replace(now.fit, force=force, pulls=pulls)
-
+    starts = np.cumsum([len(soil.sides) if soil else 0, *(len(row.terms[0][0]) for row in rows)])
+    _, _, *turns, on_levels, _ = np.split(answer.duals * unit, starts)
+    fit = replace(now.fit, force=now.fit.force.copy(), pulls=np.zeros(len(near)))
+    fit.force[CHANGE, 1:-1], fit.pulls[near] = size * _turn_forces(line, at, curved, *turns[:3]), -on_levels
+    grades = np.flatnonzero(box[1, _G : 4 * m : 4] > box[0, _G : 4 * m : 4])  # One that is fixed keeps the descent's.
+    fit.force[GRADE, grades] = -answer.box_duals[4 * grades + _G] * unit
     if soil is None:
-        return Proposal(moved, now.prices, now.cost + answer.value * unit, multipliers)
+        return Proposal(moved, now.prices, now.cost + answer.value * unit, fit)
     merit = now.cost - now.flows.cost + (answer.value - soil.traces(answer.duals, market)) * unit
-    return Proposal(moved, soil.prices(market, answer.duals[: len(soil.sides)] * unit, now.totals), merit, multipliers)
+    return Proposal(moved, soil.prices(market, answer.duals[: len(soil.sides)] * unit, now.totals), merit, fit)
 
 
 def _near_bounds(fit: Fit) -> tuple[Flags, Floats]:
@@ -136,6 +126,14 @@ def _turns(fit: Fit, at: Local, curved: Flags, size: float) -> list[Rows]:
         terms: Terms = [(p[k] + _G, sign * size), (p[k] - 4 + _G, -sign * size), (p[k] + _L, -size / radii[k])]
         rows.append(Rows(terms, high=(curves[k] / radii[k] - sign * changes[k]) * size))
     return rows
+
+
+def _turn_forces(line: Profile, at: Local, curved: Flags, changes: Floats, crests: Floats, sags: Floats) -> Floats:
+    """From the duals of `_turns`: of the limit on each PVI's grade change if it is on that, and else of its radius."""
+    by_radius = np.zeros(len(curved))
+    by_radius[curved & (at.crest > 0)] += crests
+    by_radius[curved & (at.sag > 0)] -= sags
+    return np.where(~curved | (np.abs(line.changes[1:-1]) > at.change - ON_LIMIT), -changes, by_radius)
 
 
 def _spacing(line: Profile, course: Course, reach: Floats, per: float) -> list[Rows]:

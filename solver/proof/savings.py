@@ -11,7 +11,7 @@ from gradeline.solver.profile.goal import Goal, Priced
 from gradeline.solver.profile.grid import can_slide
 from gradeline.solver.profile.layout import divided, spaced
 from gradeline.solver.profile.limits import CHANGE, GRADE
-from gradeline.solver.profile.proposal import Proposal, propose
+from gradeline.solver.profile.proposal import ON_LIMIT, Proposal, propose
 from gradeline.solver.profile.relaxation import levels_of
 from gradeline.solver.profile.search import Search
 from gradeline.solver.profile.slide import slide
@@ -20,7 +20,7 @@ from gradeline.solver.ranges import common, merged, without
 from gradeline.solver.rules import HEIGHT_KEYS, LEVEL_KEYS, Control, Limit, Rules
 
 _MOST = 10  # that are listed
-_GRADE, _LEVEL = 2e-5, 0.005  # from a limit, that count as on it: balancing the soil leaves a line a little inside
+_ON_LEVEL = 0.005  # metres from a bound that count as on it
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def with_multipliers(goal: Goal, line: Priced) -> Priced:
     The descent's are for PVIs that are held. Where few levels are free, they can be anywhere in a wide range.
     """
     proposal = _proposal(goal, line)
-    return replace(line, fit=proposal.multipliers(), prices=proposal.prices) if proposal else line
+    return replace(line, fit=proposal.fit, prices=proposal.prices) if proposal else line
 
 
 def _proposal(goal: Goal, line: Priced) -> Proposal | None:
@@ -95,7 +95,7 @@ def _of_limit(limit: Limit, goal: Goal, line: Priced, rules: Rules, unit: float)
     if limit.key in ("max_grade", "max_up_grade", "max_down_grade", "min_cut_grade"):
         yield from _of_grade(limit, goal, line, unit)
     elif limit.key == "max_grade_change":
-        binds = _inside(limit, x, x) & (np.abs(changes) > limit.value - _GRADE)
+        binds = _inside(limit, x, x) & (np.abs(changes) > limit.value - ON_LIMIT)
         yield Saving(
             limit,
             replace(limit, value=limit.value + _step(limit.value)),
@@ -103,8 +103,8 @@ def _of_limit(limit: Limit, goal: Goal, line: Priced, rules: Rules, unit: float)
         )
     elif limit.key in ("min_crest_radius", "min_sag_radius"):
         turn = changes * (1 if limit.key == "min_sag_radius" else -1)
-        binds = _inside(limit, x, x) & (turn > profile.curves / limit.value - _GRADE) & (profile.curves > 0)
-        binds &= turn < goal.course.at(x).change - _GRADE
+        binds = _inside(limit, x, x) & (turn > profile.curves / limit.value - ON_LIMIT) & (profile.curves > 0)
+        binds &= turn < goal.course.at(x).change - ON_LIMIT
         yield Saving(limit, replace(limit, value=0.9 * limit.value), float((force[CHANGE] * turn)[binds].sum()) / 9)
     elif limit.key == "min_element_length":
         yield _of_length(limit, goal, line, rules)
@@ -122,11 +122,8 @@ def _of_grade(limit: Limit, goal: Goal, line: Priced, unit: float) -> Iterator[S
     grades = line.profile.grades + goal.course.held.tilt((x[:-1] + x[1:]) / 2)
     steepness = {"max_up_grade": grades, "max_down_grade": -grades}.get(limit.key, np.abs(grades))
     starts, ends, step = (x - half)[:-1], (x + half)[1:], _step(limit.value)
-    binds = (
-        _inside(limit, starts, ends)
-        & (np.abs(steepness - limit.value) < _GRADE)
-        & (step * force > 1e-6 * abs(line.cost))
-    )
+    binds = _inside(limit, starts, ends) & (np.abs(steepness - limit.value) < ON_LIMIT)
+    binds &= step * force > 1e-6 * abs(line.cost)
     if limit.key == "min_cut_grade":
         yield Saving(
             limit, replace(limit, value=max(limit.value - step, 0)), min(step, limit.value) * force[binds].sum()
@@ -154,7 +151,7 @@ def _of_levels(rule: Limit | Control, goal: Goal, line: Priced, rules: Rules, gi
     levels = line.profile.level_at(places) + goal.course.held.lift.level_at(places)
     pulls = line.fit.pulls
     for way, bounds in ((-1, low), (1, high)):
-        binds = np.isin(line.fit.bounds[0], places[np.abs(levels - bounds) < _LEVEL])
+        binds = np.isin(line.fit.bounds[0], places[np.abs(levels - bounds) < _ON_LEVEL])
         if (pull := float((way * pulls[binds]).sum())) > 0:
             if isinstance(rule, Limit):
                 yield Saving(
