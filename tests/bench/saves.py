@@ -78,7 +78,8 @@ def at_rest(root):
 
 def timed_save(root, name, text):
     """From a save by rename to a new profile.dxf, and to a new result.json."""
-    files = [next(root.glob(f"*.gradeline/*/{output}")) for output in ("profile.dxf", "result.json")]
+    (outputs,) = (*root.glob("line.xml.gradeline/*"), *root.glob("alignment.xml.gradeline/*"))
+    files = [outputs / output for output in ("profile.dxf", "result.json")]
     before = [file.stat().st_mtime_ns for file in files]
     write(root, {"save.tmp": text})
     began = time.perf_counter()

@@ -183,7 +183,7 @@ def resources(count=300, warm_up=50):
 
     with scratch() as folder:
         outputs, root = small_job(folder / "job"), folder / "job"
-        with daemon(root, "--workers", 1) as pid:
+        with daemon(root, "--workers", 2) as pid:
             at_rest(root)
             for k in range(1, count + 1):
                 before = (outputs / "result.json").read_bytes()

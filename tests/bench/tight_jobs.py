@@ -10,7 +10,7 @@ from gradeline.solver.profile.conflicts import Conflict, NotFound
 from gradeline.solver.solve import Brief, solve
 
 
-def tight_jobs(count=500, first=0):
+def tight_jobs(count=700, first=0):
     """Goal: every one solves, passes the audit, and costs at most 0.2% more than the known profile."""
     ratios, seconds, faults = [], [], 0
     for seed in range(first, first + count):
