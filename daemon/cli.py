@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import os
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
@@ -84,6 +85,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _dispatch(arguments, path.parent.resolve() / path.name if path.is_file() else path.resolve())
     except KeyboardInterrupt:
         return 130
+    except BrokenPipeError:  # The reader has had enough, as `head` does. What is still buffered must go somewhere.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
     except Exception as error:
         print(plain(str(Problem.of(error))), file=sys.stderr)
         return 2 if isinstance(error, UsageProblem) else 1

@@ -178,3 +178,13 @@ def test_the_sample_runs_and_init_replaces_nothing(tmp_path, gradeline):
     before = contents(tmp_path)
     assert gradeline("init", tmp_path)[0] == 1
     assert contents(tmp_path) == before
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows reports a closed pipe in another way")
+def test_a_reader_that_stops_early_is_no_fault():
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = [sys.executable, "-u", "-m", "gradeline.daemon", "presets"]
+    ended = subprocess.run(command, stdout=writing, stderr=subprocess.PIPE, text=True)
+    os.close(writing)
+    assert (ended.returncode, ended.stderr) == (1, "")
