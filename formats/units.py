@@ -13,6 +13,11 @@ class Unit:
     def imperial(self) -> bool:
         return self in (FOOT, SURVEY_FOOT)
 
+    @property
+    def cubic_yard(self) -> float:
+        """In cubic metres; of this foot, if it is one."""
+        return (3 * (self if self.imperial else FOOT).metres) ** 3
+
 
 METRE = Unit("m", "metres", 1.0)
 FOOT = Unit("ft", "feet", 0.3048)

@@ -1,6 +1,6 @@
 """The design rules, as plain values. The optimiser and the audit each read them in their own way."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 from typing import Literal, NamedTuple
 
@@ -56,6 +56,9 @@ class Limit:
     def name(self) -> str:
         return self.label or self.key
 
+    def eased_by(self, give: float) -> "Limit":
+        return replace(self, value=self.value + (give if self.key.startswith("max") else -give))
+
 
 @dataclass(frozen=True)
 class Control:
@@ -85,6 +88,11 @@ class Crossing:
     station: float
     bed: float  # the level that its working mark is measured from
     types: tuple[Structure, ...]
+
+    @property
+    def marks(self) -> tuple[float, float]:
+        """The least and the greatest working mark that any of its types allows."""
+        return min(one.least_mark for one in self.types), max(one.greatest_mark for one in self.types)
 
 
 @dataclass(frozen=True)

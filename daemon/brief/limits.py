@@ -12,7 +12,7 @@ from gradeline.formats.model import Alignment
 from gradeline.formats.problem import Problem
 from gradeline.formats.wording import Wording
 from gradeline.solver.ranges import common, merged, without
-from gradeline.solver.rules import HEIGHT_KEYS, Key, Limit, Range
+from gradeline.solver.rules import HEIGHT_KEYS, LEVEL_KEYS, Key, Limit, Range
 
 _GRADES: tuple[Key, ...] = ("max_up_grade", "max_down_grade")
 _GREATEST: tuple[Key, ...] = ("max_grade_change",)
@@ -23,7 +23,6 @@ _LEAST: tuple[Key, ...] = (
     "min_curve_length",
     "min_cut_grade",
 )
-_BOUNDS: tuple[Key, ...] = ("min_level", "max_level", "min_fill", "max_fill", "max_cut")
 
 
 class _Scope(NamedTuple):
@@ -71,7 +70,7 @@ def limits_of(settings: Settings, alignment: Alignment, zones: Sequence[Item], h
     limits += [
         *plain(_GREATEST, math.inf),
         *plain(_LEAST, 0),
-        *plain(_BOUNDS, None),
+        *plain(LEVEL_KEYS + HEIGHT_KEYS, None),
         *plain(["max_change_without_curve"], None),
     ]
     for one in where("no_pvi_on_transitions"):

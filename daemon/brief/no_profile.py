@@ -69,7 +69,7 @@ def _side(control: Control, words: Wording) -> str:
 
 
 def _least_mark(crossing: Crossing, words: Wording) -> str:
-    low, high = min(one.least_mark for one in crossing.types), max(one.greatest_mark for one in crossing.types)
+    low, high = crossing.marks
     return f"at least {words.length(low, 2)}" + (f" and at most {words.length(high, 2)}" if high < math.inf else "")
 
 

@@ -104,11 +104,7 @@ def columns_at(
             soils.column(general.value if general else (), general or soils.settings.values["strata.soil"])
         ] * len(stations)
     for zone in (zone for zone in zones if "layers" in zone.given):
-        column = soils.column(zone.given["layers"], zone.source)
-        columns = [
-            column if zone.range[0] <= station <= zone.range[1] else old
-            for station, old in zip(stations, columns, strict=True)
-        ]
+        _put(columns, stations, zone, soils.column(zone.given["layers"], zone.source))
     return columns
 
 
@@ -116,9 +112,15 @@ def by_station(stations: Floats, zones: Sequence[Item], key: str, general: Any) 
     """Where zones overlap, the later one counts."""
     values = [general] * len(stations)
     for zone in (zone for zone in zones if key in zone.given):
-        first, last = np.searchsorted(stations, zone.range[0]), np.searchsorted(stations, zone.range[1], side="right")
-        values[first:last] = [zone.given[key]] * int(last - first)
+        _put(values, stations, zone, zone.given[key])
     return values
+
+
+def _put(values: list[Any], stations: Floats, zone: Item, value: object) -> None:
+    """At each of the zone's stations."""
+    start, end = zone.range
+    first, last = np.searchsorted(stations, start), np.searchsorted(stations, end, side="right")
+    values[first:last] = [value] * int(last - first)
 
 
 def market_of(work: Work, earthwork: Earthwork) -> Market | None:

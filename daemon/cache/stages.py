@@ -82,11 +82,14 @@ def meanwhile(
 ) -> Callable[[], _Value]:
     """A stage that runs beside what follows, where the session has the means. Returns what awaits its value."""
     session = _SESSION.get()
-    if session and session.aside:
+    if session is None:
+        value = function(*arguments)
+    else:
+        session.announce(name)
         key = digest((EDITION, name, depends_on))
-        if key not in session.store:
+        if session.aside and key not in session.store:
             return partial(_recalled, session, name, key, session.aside(function, arguments))
-    value = recalled(name, depends_on, lambda: function(*arguments))
+        value = _recalled(session, name, key, lambda: function(*arguments))
     return lambda: value
 
 

@@ -28,7 +28,7 @@ _CHECK_HOLD, _REDRAW = 2.0, 1.0
 def run(root: Path, count: int | None) -> int:
     """Beside a daemon it does the same work, and leaves the overview and the status to the daemon."""
     journal, woken = Journal(Console(highlight=False)), threading.Event()
-    runner = _runner(Scanner(root), journal, count, woken)
+    runner = _runner(Scanner(root), journal, count, woken, aided=False)  # An aide pays only for later saves.
     with closing(runner.pool):
         last_work = time.monotonic()
         while True:
@@ -59,7 +59,7 @@ def watch(root: Path, count: int | None, quiet: bool) -> int:
             journal = stack.enter_context(closing(Journal(None if live or quiet else console, state_home(root))))
             journal.say(f"Watching {root}")
             stack.callback(journal.say, "Stopped.")
-            runner = _runner(stack.enter_context(closing(Watcher(root, woken.set))), journal, count, woken)
+            runner = _runner(stack.enter_context(closing(Watcher(root, woken.set))), journal, count, woken, aided=True)
             stack.enter_context(closing(runner.pool))
             screen = stack.enter_context(Live(console=console, auto_refresh=False, screen=True)) if live else None
             daemon = _Daemon(runner, hold, screen)
@@ -117,9 +117,8 @@ class _Daemon:
                 self._screen.update(view(board, heading, self._screen.console, fit=True), refresh=True)
 
 
-def _runner(scanner: Scanner, journal: Journal, count: int | None, woken: threading.Event) -> Runner:
-    watching = isinstance(scanner, Watcher)  # A single run would wait as long for the aide to load.
-    pool = Pool(workers.usual_count() if count is None else count, woken.set, journal.compiling, watching)
+def _runner(scanner: Scanner, journal: Journal, count: int | None, woken: threading.Event, aided: bool) -> Runner:
+    pool = Pool(workers.usual_count() if count is None else count, woken.set, journal.compiling, aided)
     pool.start()
     return Runner(scanner, settling.Settling(settling.PATIENCE), pool, journal)
 

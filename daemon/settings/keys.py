@@ -19,7 +19,7 @@ def _major(mark: str, end: str) -> dict[str, Key]:
 
 
 _NAME, _STATION, _LEVEL = Key(v.a_text), Key(v.a_station), _length(-1e5, 1e5)
-_BOUND, _SLOPE = Key(v.a_bound, is_length=True), Key(v.a_slope(v.a_ratio(0, 100)))
+_BOUND, _SLOPE = Key(v.a_bound, is_length=True), Key(v.a_slope)
 _SLOPES = {"slope": _SLOPE, "height": _length(0.1, 1000), "berm": _length(0, 1000)}
 _LAYERS = {"soil": _NAME, "thickness": _length(0, 1000)}
 _DITCH = {"ditch_width": _length(0, 1000), "ditch_depth": _length(0, 100), "ditch_slope": _SLOPE}

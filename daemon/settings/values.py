@@ -44,15 +44,11 @@ def a_ratio(low: float, high: float) -> Parser:
     return lambda value, unit: a_number(value, low, high)
 
 
-def a_slope(parse: Parser) -> Parser:
+def a_slope(value: Any, unit: Unit) -> float:
     """Countries differ in which number of "1:2" is the horizontal one."""
-
-    def checked(value: Any, unit: Unit) -> Any:
-        if isinstance(value, str) and re.search(r":|\bin\b", value):
-            raise Problem("could be read either way.", "Give one number: the horizontal for one vertical, such as 2.")
-        return parse(value, unit)
-
-    return checked
+    if isinstance(value, str) and re.search(r":|\bin\b", value):
+        raise Problem("could be read either way.", "Give one number: the horizontal for one vertical, such as 2.")
+    return a_number(value, 0, 100)
 
 
 def a_length(low: float, high: float) -> Parser:
@@ -196,7 +192,7 @@ def a_price(value: Any, unit: Unit) -> float:
     if not isinstance(value, str):
         return a_number(value, 0, 1e9) / unit.metres**3
     if per := re.fullmatch(r"(\d{1,9}(?:\.\d+)?)\s*(?:/|per)\s*(?:(m)[3³]|yd[3³]|cy)", value.strip().lower()):
-        return float(per[1]) / (1 if per[2] else (3 * (unit.metres if unit.imperial else 0.3048)) ** 3)
+        return float(per[1]) / (1 if per[2] else unit.cubic_yard)
     raise Problem("is not a price.", 'Write a number without quotes, or "4.5 per yd3" or "6 per m3".')
 
 

@@ -15,7 +15,7 @@ def become_child() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # The other cores have processes of their own.
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    gc.disable()  # until `settle_memory`; loading leaves no garbage, and looking for it takes a fifth of the time
+    gc.disable()  # until `settle_memory`; what the libraries load is there to stay
 
 
 def settle_memory() -> None:

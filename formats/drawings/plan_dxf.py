@@ -3,7 +3,7 @@
 import cmath
 import math
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
+from itertools import pairwise
 
 import numpy as np
 
@@ -58,13 +58,10 @@ class _View:
         points, directions = self.plan.locate(stations)
         return np.asarray((points + 1j * directions * offsets) / self.metres)
 
-    def joints(self) -> list[float]:
-        return list(accumulate((one.length for one in self.plan.elements), initial=self.plan.start_station))
-
     def centre_line(self) -> None:
         """True arcs; a transition is a chain of short ones."""
         parts = [np.array([self.plan.start_station])]
-        for (a, b), one in zip(pairwise(self.joints()), self.plan.elements, strict=True):
+        for (a, b), one in zip(pairwise(self.plan.joints), self.plan.elements, strict=True):
             turning = one.start_curvature != one.end_curvature
             parts.append(np.linspace(a, b, 2 * (16 if turning else 1 + int(abs(one.sweep) / 3)) + 1)[1:])
         samples = self.beside(np.concatenate(parts), 0)
@@ -74,7 +71,7 @@ class _View:
     def design_line(self) -> None:
         alignment, profile = self.design.alignment, self.design.ours.profile
         parts = [outline(profile, alignment.start, alignment.end)[0]]
-        for (a, b), one in zip(pairwise(self.joints()), self.plan.elements, strict=True):
+        for (a, b), one in zip(pairwise(self.plan.joints), self.plan.elements, strict=True):
             bend = max(abs(one.start_curvature), abs(one.end_curvature))
             parts.append(np.linspace(a, b, 2 + int(one.length * math.sqrt(bend / (8 * _CHORD)))))
         stations = np.unique(np.concatenate(parts).round(6))
@@ -135,7 +132,7 @@ class _View:
 
     def geometry(self) -> None:
         """Where each element of the plan begins."""
-        words, places, texts = words_for(self.design), self.joints()[1:-1], []
+        words, places, texts = words_for(self.design), self.plan.joints[1:-1], []
         for station, one in zip(places, self.plan.elements[1:], strict=True):
             bend, arc = abs(one.start_curvature), one.start_curvature == one.end_curvature
             kind = "transition" if not arc else f"R {words.level(1 / bend, 1)}" if bend > 1e-8 else "straight"

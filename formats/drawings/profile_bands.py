@@ -96,10 +96,9 @@ class _Bands:
         if plan is None:
             self.along(row, frame.edges[0], frame.edges[-1], {0: "No plan: the input is a ground table"})
             return
-        ends = list(accumulate((one.length for one in plan.elements), initial=plan.start_station))
         x: list[float] = []
         y: list[float] = []
-        for (a, b), one in zip(pairwise(ends), plan.elements, strict=True):
+        for (a, b), one in zip(pairwise(plan.joints), plan.elements, strict=True):
             bends = [bend if abs(bend) > 1e-8 else 0 for bend in (one.start_curvature, one.end_curvature)]
             x += a, b
             y += (math.copysign(1.6, -bend) if bend else 0 for bend in bends)

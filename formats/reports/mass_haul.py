@@ -24,9 +24,8 @@ def yields(design: Design) -> Floats:
 
 def mass_haul(design: Design) -> list[Stretch]:
     """There is an ordinate half way between sections, where the length that one stands for ends."""
-    stations, market = design.earthwork.stations, design.market
+    ends, market = design.earthwork.edges, design.market
     surplus = design.ours.quantities.volumes @ np.append(yields(design), -1)
-    ends = np.concatenate((stations[:1], (stations[:-1] + stations[1:]) / 2, stations[-1:]))
     stretches = []
     for k, (start, end) in enumerate(pairwise(market.edges if market else ends[[0, -1]])):
         places, sums = np.clip(ends, start, end), np.cumsum(surplus * market.shares[:, k] if market else surplus)

@@ -150,4 +150,4 @@ def _eased(rule: Limit | Control | Crossing, steps: int) -> Rule:
         return replace(rule, value=max(int(rule.value * 1e4 + 1e-6) + steps, rule.value * 1e4) / 1e4)
     if "length" in rule.key or "radius" in rule.key:
         return replace(rule, value=max(rule.value - steps, 0))
-    return replace(rule, value=rule.value + (give if rule.key.startswith("max") else -give))
+    return rule.eased_by(give)

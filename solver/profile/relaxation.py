@@ -135,6 +135,6 @@ def levels_of(rule: Rule, rules: Rules) -> tuple[Floats, Floats, Floats]:
         levels = Profile.of(rule.pvis).level_at(places)
         return places, levels, levels
     if isinstance(rule, Crossing):
-        marks = min(one.least_mark for one in rule.types), max(one.greatest_mark for one in rule.types)
-        rule = Control(rule.name, rule.station, rule.bed + marks[0], rule.bed + marks[1])
+        least, greatest = rule.marks
+        rule = Control(rule.name, rule.station, rule.bed + least, rule.bed + greatest)
     return np.array([rule.station]), np.array([rule.low]), np.array([rule.high])

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gradeline.solver.compiled import Flags
+from gradeline.solver.compiled import Flags, Floats
 from gradeline.solver.profile.goal import Goal, Priced
 from gradeline.solver.profile.layout import spaced
 from gradeline.solver.profile.proposal import propose
@@ -36,9 +36,14 @@ def slide(goal: Goal, start: Priced, movable: Flags, target: float = np.inf, riv
     return best
 
 
+def first_reach(movable: Flags, length: float) -> Floats:
+    """How far each PVI's station, and half of its curve's length, may move among elements of about this length."""
+    return length / 10 * np.array([movable, np.ones(len(movable))])
+
+
 def _rounds(goal: Goal, line: Priced, movable: Flags, target: float, rival: float) -> Priced:
     size = float(np.median(line.profile.lengths))
-    reach = size / 10 * np.array([movable, np.ones(len(movable))])  # of each PVI's station and half curve length
+    reach = first_reach(movable, size)
     last, idle = np.zeros_like(reach), 0
     for done in range(_ROUNDS if rival == -np.inf else _FEW_ROUNDS):
         proposal = propose(goal, line, reach)

@@ -95,7 +95,7 @@ def _on_lattice(envelope: Envelope, dual: Dual, levels: Floats, kinks: Floats, c
 
 
 def _any_type(crossing: Crossing) -> Structure:
-    least, most = min(one.least_mark for one in crossing.types), max(one.greatest_mark for one in crossing.types)
+    least, most = crossing.marks
     return replace(crossing.types[0], least_mark=least, greatest_mark=most)
 
 

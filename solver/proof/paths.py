@@ -132,7 +132,7 @@ def _turn(most: int, width: float, arriving: Singles, drop: float, windows: Sing
             stride = _WIDTH << (p - 1)
             _lesser(windows[p - 1], windows[p - 1, stride:], windows[p, :-stride])
             _fill(windows[p, -stride:], np.inf)
-        _lesser(leaving[0], leaving[0], leaving[half])
+        _lesser(leaving[0], leaving[0], leaving[half])  # A copy: either half includes the first.
         for parting in range(max(-reach, -LEVELS), min(reach, LEVELS) + 1):
             # Rounding adds under a level to the parting, and the cells add under one to the grade change.
             fewest = int(np.floor((abs(parting) - 1) * 2 / width + 1e-9)) if parting else -most

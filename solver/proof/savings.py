@@ -14,7 +14,7 @@ from gradeline.solver.profile.limits import CHANGE, GRADE
 from gradeline.solver.profile.proposal import ON_LIMIT, Proposal, propose
 from gradeline.solver.profile.relaxation import levels_of
 from gradeline.solver.profile.search import Search
-from gradeline.solver.profile.slide import slide
+from gradeline.solver.profile.slide import first_reach, slide
 from gradeline.solver.profile.spans import Placed, SpanSearch
 from gradeline.solver.ranges import common, merged, without
 from gradeline.solver.rules import HEIGHT_KEYS, LEVEL_KEYS, Control, Limit, Rules
@@ -42,7 +42,7 @@ def with_multipliers(goal: Goal, line: Priced) -> Priced:
 
 def _proposal(goal: Goal, line: Priced) -> Proposal | None:
     movable = can_slide(line.profile.stations, goal.earthwork.stations, goal.course)
-    reach = np.median(line.profile.lengths) / 10 * np.array([movable, np.ones(len(movable))])
+    reach = first_reach(movable, float(np.median(line.profile.lengths)))
     return propose(goal, Search(goal).smooth(line), reach)
 
 
@@ -137,12 +137,12 @@ def _of_grade(limit: Limit, goal: Goal, line: Priced, unit: float) -> Iterator[S
 
 
 def _of_length(limit: Limit, goal: Goal, line: Priced, rules: Rules) -> Saving:
-    """The descent has no multiplier for a length, so the quadratic model gives the estimate."""
+    """Estimated by what the quadratic model hopes for once the length is eased, and not by a multiplier."""
     saving = Saving(limit, replace(limit, value=0.9 * limit.value), 0.0)
     eased = replace(goal, course=Course.of(eased_rules(rules, saving)))
     movable = can_slide(line.profile.stations, goal.earthwork.stations, goal.course)
     start = eased.fitted(line.band, line.profile, line.prices)
-    proposal = propose(eased, start, limit.value / 10 * np.array([movable, np.ones(len(movable))]))
+    proposal = propose(eased, start, first_reach(movable, limit.value))
     return replace(saving, estimate=start.merit - proposal.merit if proposal else 0.0)
 
 
@@ -154,9 +154,7 @@ def _of_levels(rule: Limit | Control, goal: Goal, line: Priced, rules: Rules, gi
         binds = np.isin(line.fit.bounds[0], places[np.abs(levels - bounds) < _ON_LEVEL])
         if (pull := float((way * pulls[binds]).sum())) > 0:
             if isinstance(rule, Limit):
-                yield Saving(
-                    rule, replace(rule, value=rule.value + (give if rule.key.startswith("max") else -give)), pull * give
-                )
+                yield Saving(rule, rule.eased_by(give), pull * give)
             else:
                 fixed, shift = rule.low == rule.high, way * give
                 moved = replace(

@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
@@ -96,6 +97,11 @@ class Plan:
     @property
     def end_station(self) -> float:
         return round(self.start_station + self.length, 9)
+
+    @property
+    def joints(self) -> list[float]:
+        """The station at the start of each element, and at the end."""
+        return list(accumulate((one.length for one in self.elements), initial=self.start_station))
 
     def locate(self, stations: Floats) -> tuple[Points, Points]:
         """The centre line's points, and its unit directions, at these stations."""
