@@ -14,9 +14,10 @@ from gradeline.formats.write.workspace.figures import Figures, ResultBasis
 
 STAGES = ("sections", "profile", "audit", "outputs")  # the stages of a job, in order
 # A worker reports these two like stages, but they may come at any point and are not shown as progress.
-COMPILING = "compiling"
+COMPILING = "compiling"  # It is followed by the number of kernels that are ready.
 EXPLAINING = "explanation"
 PLANNING = "plan"  # The search for a better plan reports this, followed by the share of it that is done.
+USUAL_KERNELS = 35  # about how many a first job compiles
 
 
 class InputChanged(BaseException):  # Not an Exception, which would be reported as a fault.

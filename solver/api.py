@@ -1,6 +1,8 @@
 """The solver's front door: set a `ProfileProblem`, then optimise it, appraise a profile, or explain the answer."""
 
 from gradeline.solver.appraisal import Appraisal, appraise
+from gradeline.solver.compile_ahead import compile_ahead
+from gradeline.solver.compiled.kernels import kernels_on_disk
 from gradeline.solver.explain import Explanation, explain
 from gradeline.solver.infeasibility.screen import is_ruled_out
 from gradeline.solver.optimise import Solution, optimise
@@ -18,8 +20,10 @@ __all__ = [
     "Rival",
     "Solution",
     "appraise",
+    "compile_ahead",
     "explain",
     "is_ruled_out",
+    "kernels_on_disk",
     "no_dearer_than",
     "optimise",
     "sketch",

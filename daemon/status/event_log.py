@@ -5,10 +5,12 @@ import time
 from collections import deque
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
+from typing import NamedTuple
 
 from rich.console import Console
 from rich.text import Text
 
+from gradeline.daemon.messages import USUAL_KERNELS
 from gradeline.daemon.status.model import JobStatus, WorkspaceStatus
 from gradeline.daemon.status.unused import newer_lines, unused_lines
 from gradeline.formats.text import plain
@@ -18,6 +20,16 @@ LOG_BYTES = 1_000_000  # the size at which a new log file is begun
 OLD_LOGS = 4  # the number of full log files that are kept
 _RECENT_EVENTS = 20  # the number that the status carries
 STYLES = {"ok": "green", "waiting": "dim", "running": "cyan", "failed": "bold red"}
+_FIRST_RUN = "First run: compiling the optimiser. It takes up to a minute, and is kept for next time."
+_FURTHER_PART = "Compiling a part of the optimiser that no job here has needed before. It is kept for next time."
+_BETWEEN_COUNTS = 4.0  # seconds between the lines that show how far compiling has come
+
+
+class _Count(NamedTuple):
+    """The last that was said of compiling."""
+
+    ready: int
+    when: float
 
 
 class EventLog:
@@ -28,7 +40,8 @@ class EventLog:
 
     def __init__(self, console: Console | None, log_folder: Path | None = None) -> None:
         self.events: deque[tuple[float, str]] = deque(maxlen=_RECENT_EVENTS)
-        self._console, self._said_compiling, self._log = console, False, None
+        self._console, self._log = console, None
+        self._compiling: _Count | None = None
         self._said_unused: set[str] = set()
         if log_folder:
             logging.raiseExceptions = False  # A full disk must not stop the daemon.
@@ -40,11 +53,16 @@ class EventLog:
         self.events.append((time.time(), plain(event or text)))
         self._line(plain(text), style)
 
-    def compiling(self) -> None:
-        """Says, once only, that the optimiser is being compiled."""
-        if not self._said_compiling:
-            self._said_compiling = True
-            self.say("First run: compiling the optimiser. It takes a minute or two, and is kept for next time.")
+    def compiling(self, ready: int) -> None:
+        """Says that the optimiser is being compiled, and now and then how many of its kernels are `ready`."""
+        now = time.monotonic()
+        if self._compiling is None:
+            self.say(_FIRST_RUN if ready < USUAL_KERNELS / 2 else _FURTHER_PART)
+        elif now - self._compiling.when < _BETWEEN_COUNTS or ready <= self._compiling.ready:
+            return
+        else:
+            self.say(f"compiled {ready} parts" + (f" of about {USUAL_KERNELS}" if ready < USUAL_KERNELS else ""), "dim")
+        self._compiling = _Count(ready, now)
 
     def ended(self, job: JobStatus, log_note: str) -> None:
         """Reports a job that has ended, with its fault or its figures."""

@@ -6,10 +6,7 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Callable
-from contextlib import AbstractContextManager
 from multiprocessing.process import BaseProcess
-from typing import Any
 
 END_LIMIT = 5.0  # seconds to wait for a process that has been killed
 _COLLECT_AFTER = 20_000  # allocations; Python's default collects needlessly often while a file is parsed
@@ -59,21 +56,3 @@ def _end_with_parent() -> None:
     if parent := multiprocessing.parent_process():
         parent.join()
         os._exit(1)
-
-
-def on_compiling(call: Callable[[], None]) -> AbstractContextManager[Any]:
-    """Returns a context in which `call` is called whenever Numba starts to compile.
-
-    Numba raises this documented event only when a kernel is not in its cache.
-    """
-    from numba.core import event
-
-    class Listener(event.Listener):  # type: ignore[misc]
-        def on_start(self, _: object) -> None:
-            call()
-
-        def on_end(self, _: object) -> None:
-            pass
-
-    context: AbstractContextManager[Any] = event.install_listener("numba:compile", Listener())
-    return context

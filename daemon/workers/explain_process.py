@@ -9,7 +9,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, Literal
 
-from gradeline.daemon.workers.child_process import become_child, end, on_compiling, settle_memory
+from gradeline.daemon.workers.child_process import become_child, end, settle_memory
+from gradeline.daemon.workers.compiling import on_compiling
 
 _LISTEN = 0.1  # seconds between calls of `waiting`
 

@@ -32,7 +32,7 @@ class Pool:
 
     size: int  # 0 to work in this process
     wake: Callable[[], None]  # called, from any thread, when a worker has something to say
-    compiling: Callable[[], None]  # called when a worker starts to compile
+    compiling: Callable[[int], None]  # called while a worker compiles, with the number of kernels that are ready
     with_explainer: bool = False  # the first worker has a second process, unless it is the only one allowed
     workers: list[Worker] = field(default_factory=list)
     _queued: float | None = None  # since when tasks have had to wait

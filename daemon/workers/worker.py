@@ -35,7 +35,7 @@ class WorkerDied(Exception):
 class Worker:
     """Runs its tasks in this process, one at a time; for debugging and profiling."""
 
-    def __init__(self, wake: Callable[[], None], compiling: Callable[[], None]) -> None:
+    def __init__(self, wake: Callable[[], None], compiling: Callable[[int], None]) -> None:
         self.task: WorkerTask | None = None
         self.stage = ""
         self.compiling = self.explaining = False
@@ -68,9 +68,9 @@ class Worker:
         self._wake()
 
     def _note_stage(self, stage: str) -> None:
-        if stage == COMPILING:
+        if stage.startswith(COMPILING):
             self.compiling = True
-            self._on_compile()
+            self._on_compile(int(stage.removeprefix(COMPILING)))
             return
         self.explaining = stage == EXPLAINING
         if stage.startswith(PLANNING) or self.stage not in STAGES or stage in STAGES[STAGES.index(self.stage) :]:
@@ -83,7 +83,7 @@ class ProcessWorker(Worker):
     Sending to a process and hearing from it can both block, so a thread does that, and nothing waits for the thread.
     """
 
-    def __init__(self, wake: Callable[[], None], compiling: Callable[[], None]) -> None:
+    def __init__(self, wake: Callable[[], None], compiling: Callable[[int], None]) -> None:
         super().__init__(wake, compiling)
         self.finished = self._loaded = self._ended = False
         self._outbox = queue.SimpleQueue[tuple[WorkerTask, bool] | None]()

@@ -20,7 +20,6 @@ from gradeline.daemon.job.settings.mistakes import SettingsError
 from gradeline.daemon.job.settings.workspace_keys import HISTORY, PLAN_TIME_LIMITS, TIME_LIMIT
 from gradeline.daemon.job.summary import basis_of, figures_of
 from gradeline.daemon.messages import (
-    COMPILING,
     EXPLAINING,
     Answer,
     CheckSettings,
@@ -36,7 +35,7 @@ from gradeline.daemon.messages import (
     Unaffected,
     WorkerTask,
 )
-from gradeline.daemon.workers.child_process import on_compiling
+from gradeline.daemon.workers.compiling import on_compiling, report_compiling
 from gradeline.daemon.workers.explain_process import ExplainProcess
 from gradeline.daemon.workers.helper_processes import with_helpers
 from gradeline.daemon.workspace.layout import is_settings
@@ -72,7 +71,7 @@ def perform(task: WorkerTask, tell: Tell, explainer: ExplainProcess | None = Non
     try:
         if isinstance(task, CheckSettings):
             return [_fault(error) for error in stray_settings(task.root, list(task.files), task.jobs)]
-        with on_compiling(lambda: tell(COMPILING)):
+        with on_compiling(partial(report_compiling, tell)):
             return _find(task, tell) if isinstance(task, FindJobs) else _run(task, tell, explainer)
     except InputChanged:
         return None
@@ -102,7 +101,10 @@ def _run(task: RunJob, tell: Tell, explainer: ExplainProcess | None) -> JobDone 
         tell(stage)
 
     def waiting(compiling: bool) -> None:
-        announce(COMPILING if compiling else EXPLAINING)
+        if compiling:
+            report_compiling(announce)
+        else:
+            announce(EXPLAINING)
 
     aside = partial(explainer.begin, waiting=waiting) if explainer else None
     given_before = explainer.values_given if explainer else 0

@@ -8,10 +8,12 @@ from typing import Any, TypeVar, cast
 import numba
 
 from gradeline.solver.compiled.cache import cache_folder
+from gradeline.solver.compiled.dispatcher import KernelDispatcher
 
 BOUNDS_CHECKED = bool(numba.config.BOUNDSCHECK)  # set by NUMBA_BOUNDSCHECK=1
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _MARKERS = b"@kernel", b"@leaf", b"numba"  # A file that holds one of these goes into the machine code.
 
 
@@ -31,6 +33,11 @@ def _edition() -> str:
 _CACHE = cache_folder(_edition())
 
 
+def kernels_on_disk() -> int:
+    """How many kernels have been compiled for this install, by any process."""
+    return len(list(_CACHE.glob("*/*.nbi"))) if _CACHE else 0
+
+
 def kernel(function: _Function) -> _Function:
     """Compile on first use, keep the machine code on disk, and release the GIL."""
     return _compiled(function)
@@ -41,19 +48,13 @@ def leaf(function: _Function) -> _Function:
     return _compiled(function, forceinline=True)
 
 
-def leaf_without_counts(function: _Function) -> _Function:
-    """A leaf that keeps no count of the references to its arrays, so it may neither make nor return one.
-
-    Where leaves with loops call each other, that counting takes longer than their work.
-    """
-    return _compiled(function, forceinline=True, _nrt=False)
-
-
 def _compiled(function: _Function, **options: bool) -> _Function:
     # Numba reads its cache folder as it decorates a function, so a host program's own setting can be put back at once.
     hosts_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_CACHE or "")
     try:
-        decorate = numba.njit(cache=_CACHE is not None, nogil=True, error_model="numpy", **options)
-        return cast(_Function, decorate(function))
+        compiled = KernelDispatcher(function, targetoptions=_OPTIONS | options)
+        if _CACHE:
+            compiled.enable_caching()
+        return cast(_Function, compiled)
     finally:
         numba.config.CACHE_DIR = hosts_folder

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gradeline.solver import tolerances as tol
-from gradeline.solver.compiled.kernels import leaf_without_counts
+from gradeline.solver.compiled.kernels import leaf
 from gradeline.solver.earthwork.typical_sections import CUT, FILL, PackedSections
 from gradeline.solver.model.arrays import Floats, Ints
 from gradeline.solver.site.strata import Strata
@@ -50,7 +50,7 @@ def most_points(strata: PackedStrata, shapes: PackedSections) -> int:
     return int(np.diff(strata.first).max() + np.diff(shapes.first).max()) + 2 * (_MOST_PARTS + 8)
 
 
-@leaf_without_counts
+@leaf
 def choose_typical(strata: PackedStrata, shapes: PackedSections, i: int, kind: int, level: float) -> int:
     """The first of station i's typical sections that suits the height and the soil on the centre line.
 
@@ -73,7 +73,7 @@ def choose_typical(strata: PackedStrata, shapes: PackedSections, i: int, kind: i
     return int(options[i, kind, -1])
 
 
-@leaf_without_counts
+@leaf
 def outline(strata: PackedStrata, shapes: PackedSections, half: HalfSection, points: Floats) -> tuple[int, float]:
     """Write one side's finished line into `points`, with a point at each of the ground's too.
 
@@ -108,7 +108,7 @@ def outline(strata: PackedStrata, shapes: PackedSections, half: HalfSection, poi
     return count, sign * wall
 
 
-@leaf_without_counts
+@leaf
 def _slopes(
     strata: PackedStrata, shapes: PackedSections, half: HalfSection, shape: int, points: Floats, count: int
 ) -> tuple[int, float]:
@@ -144,7 +144,7 @@ def _slopes(
     return count, 0.0
 
 
-@leaf_without_counts
+@leaf
 def _wall(
     tops: Floats, points: Floats, begin: int, count: int, sign: float, surveyed: float, stopped: bool
 ) -> tuple[int, float]:
@@ -167,7 +167,7 @@ def _wall(
     return best + 1, max(lowest, 0.0)
 
 
-@leaf_without_counts
+@leaf
 def _within(x: float, y: float, run: float, rise: float, limit: float) -> tuple[float, float, bool]:
     """Where a straight ends, and whether the limit on its offset cut it short."""
     if x + run > limit and run > 0:
@@ -175,7 +175,7 @@ def _within(x: float, y: float, run: float, rise: float, limit: float) -> tuple[
     return x + run, y + rise, False
 
 
-@leaf_without_counts
+@leaf
 def _advance(
     offsets: Floats, tops: Floats, points: Floats, count: int, end_x: float, end_y: float, stop: int, sign: float
 ) -> tuple[int, bool]:
@@ -205,18 +205,18 @@ def _advance(
     return count, crossed
 
 
-@leaf_without_counts
+@leaf
 def _top(tops: Floats, row: int, share: float, layer: int) -> float:
     return float(tops[row, layer] + share * (tops[row + 1, layer] - tops[row, layer]))
 
 
-@leaf_without_counts
+@leaf
 def _over(tops: Floats, points: Floats, k: int, layer: int) -> float:
     """How far a layer's top is above point k of an outline."""
     return float(_top(tops, int(points[k, ROW]), points[k, SHARE], layer) - points[k, Y])
 
 
-@leaf_without_counts
+@leaf
 def area_between(
     points: Floats, count: int, tops: Floats, layer: int, sign: float, sweep: tuple[float, float]
 ) -> tuple[float, float]:
