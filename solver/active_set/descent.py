@@ -14,6 +14,7 @@ from gradeline.solver import tolerances as tol
 from gradeline.solver.active_set.basis import ActiveSet, NullSpaceBasis, find_basis, lagrange_multipliers, newton_step
 from gradeline.solver.active_set.limits import LEVEL, NodeLimits, leverage, limited_quantities, nearest_within
 from gradeline.solver.active_set.objective import Objective, evaluate
+from gradeline.solver.active_set.projected_step import Motion, bent_step, ratio_test
 from gradeline.solver.compiled.kernels import kernel
 from gradeline.solver.model.arrays import Floats
 
@@ -54,6 +55,7 @@ def descend(objective: Objective, limits: NodeLimits, start: Floats) -> Descent:
     scale = objective.costs.scale.sum()
     value = _evaluate(objective, limits, iterate)
     multipliers, stalled, best = np.zeros((3, n)), 0, np.inf
+    bent, reached, may_bend = np.zeros(n + 1), active, True
 
     for steps in range(200 * n + 2000):
         stalled, best = (0, value) if value < best else (stalled + 1, best)
@@ -68,12 +70,21 @@ def descend(objective: Objective, limits: NodeLimits, start: Floats) -> Descent:
                 return Descent(z[:n], multipliers, steps, True)
             continue
         limited_quantities(x, step, rate)
-        room, group, i, side = _ratio_test(limits, active, now, rate, unit)
-        length = 0.0
-        if room > 0:
-            length, value = _line_search(objective, limits, iterate, step, min(room, 1.0), value)
-            limited_quantities(x, z, now)
-        if length == room and active[group, i] == 0:
+        motion = Motion(now, rate, unit, _largest(step))
+        room, (group, i, side) = ratio_test(limits, active, motion, 0, n)
+        is_bent, length = may_bend and room < 1 and stalled <= _STEPS_BEFORE_BLAND, 0.0
+        if is_bent:
+            reached = bent_step(limits, basis, active, motion, bent)
+            is_bent = _dot(gradient, bent) < room * _dot(gradient, step)
+        if is_bent or room > 0:
+            longest = 1.0 if is_bent else min(room, 1.0)
+            length, value = _line_search(objective, limits, iterate, bent if is_bent else step, longest, value)
+        limited_quantities(x, z, now)
+        # A bent step that falls short finds no limit, so a straight one follows it.
+        may_bend = length == 1 or not is_bent
+        if is_bent and length == 1:
+            _copy(reached, active)
+        elif not is_bent and length == room and active[group, i] == 0:
             active[group, i] = side
         if _arrive(limits, active, z):
             value = _evaluate(objective, limits, iterate)
@@ -86,6 +97,21 @@ def _dot(a: Floats, b: Floats) -> float:
     for i in range(len(a)):
         total += a[i] * b[i]
     return total
+
+
+@kernel
+def _largest(values: Floats) -> float:
+    size = 0.0
+    for i in range(len(values)):
+        size = max(size, abs(values[i]))
+    return size
+
+
+@kernel
+def _copy(source: ActiveSet, target: ActiveSet) -> None:
+    for group in range(3):
+        for i in range(source.shape[1]):
+            target[group, i] = source[group, i]
 
 
 @kernel
@@ -133,33 +159,6 @@ def _evaluate(objective: Objective, limits: NodeLimits, iterate: _Iterate) -> fl
             value += objective.penalty * side * (z[i] - bound)
             gradient[i] += objective.penalty * side
     return value
-
-
-@kernel
-def _ratio_test(
-    limits: NodeLimits, active: ActiveSet, now: Floats, rate: Floats, unit: Floats
-) -> tuple[float, int, int, int]:
-    """How far the step can go, and the first limit that stops it: its group, node and side."""
-    low, high = limits.low, limits.high
-    size = 0.0
-    for i in range(now.shape[1]):
-        size = max(size, abs(rate[LEVEL, i]))
-    room, stop = np.inf, (0, 0, 0)
-    for group in range(3):
-        for i in range(now.shape[1]):
-            speed, state = abs(rate[group, i]), active[group, i]
-            if abs(state) == 1 or speed <= tol.RATE_NOISE * size * unit[group, i]:
-                continue
-            way = 1 if rate[group, i] > 0 else -1
-            if state * way > 0:
-                continue
-            side = -way if state else way
-            gap = way * ((high[group, i] if side > 0 else low[group, i]) - now[group, i])
-            if gap <= tol.ON_BOUND * unit[group, i]:
-                return 0.0, group, i, side
-            if gap < room * speed:
-                room, stop = gap / speed, (group, i, side)
-    return room, stop[0], stop[1], stop[2]
 
 
 @kernel

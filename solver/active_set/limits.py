@@ -29,10 +29,17 @@ def unlimited(stations: Floats) -> NodeLimits:
 @kernel
 def limited_quantities(stations: Floats, z: Floats, out: Floats) -> None:
     """Write the limited quantities of the line `z` into `out`, laid out like the bounds."""
-    n = len(stations)
-    for i in range(n):
+    for i in range(len(stations)):
         out[LEVEL, i] = z[i]
-        out[GRADE, i] = (z[i + 1] - z[i]) / (stations[i + 1] - stations[i]) if i < n - 1 else 0.0
+    quantities_between(stations, out, 0, len(stations))
+
+
+@kernel
+def quantities_between(stations: Floats, out: Floats, begin: int, end: int) -> None:
+    """Work out the grades and grade changes of these nodes from the levels in `out`."""
+    n = len(stations)
+    for i in range(begin, end):
+        out[GRADE, i] = (out[LEVEL, i + 1] - out[LEVEL, i]) / (stations[i + 1] - stations[i]) if i < n - 1 else 0.0
         out[CHANGE, i] = out[GRADE, i] - out[GRADE, i - 1] if 0 < i < n - 1 else 0.0
 
 
