@@ -12,7 +12,7 @@ from gradeline._arrays import GROUND_TABLE, SURVEY_POINTS, FileInMemory, ground_
 from gradeline.daemon.job.find.copied_outputs import without_copies
 from gradeline.daemon.job.find.folder_settings import FolderSettings
 from gradeline.daemon.job.find.jobs import alignment_of_table, job_for
-from gradeline.daemon.job.find.precedence import offered
+from gradeline.daemon.job.find.precedence import with_precedence
 from gradeline.daemon.job.find.table_matching import MatchedTable
 from gradeline.daemon.job.input_files import InputFile, input_file, load_input, unopened
 from gradeline.daemon.job.inputs import Job
@@ -40,8 +40,8 @@ def absolute(given: PathLike) -> Path:
 def read_sound(given: Path | FileInMemory, folder: FolderSettings) -> InputFile:
     """A file that the caller named, which must therefore be sound."""
     found = _try_to_read(given, folder)
-    if found.problem:
-        raise found.problem.within(found.name)
+    if found.error:
+        raise found.error.within(found.name)
     return found
 
 
@@ -52,10 +52,11 @@ def _try_to_read(given: Path | FileInMemory, folder: FolderSettings) -> InputFil
 
 
 def job_of(source: InputFile, name: str | None, ground: Any, folder: FolderSettings) -> Job:
+    """The job of the line `name` in `source`, on the `ground` that is given, or else on that of its folder."""
     line, own = _chosen_line(source, name)
     beside = [path for path in inputs_beside(source.path) if path != source.path] if source.path.is_absolute() else []
     if ground is None and own is None:
-        others = offered([source, *without_copies([_try_to_read(path, folder) for path in beside])])[1:]
+        others = with_precedence([source, *without_copies([_try_to_read(path, folder) for path in beside])])[1:]
         others += map(unopened, other_formats_beside(source.path) if source.path.is_absolute() else [])
     else:
         if ground is not None and own:
@@ -64,10 +65,7 @@ def job_of(source: InputFile, name: str | None, ground: Any, folder: FolderSetti
         # A table that is given as the ground needs no name or extent to tie it to the alignment.
         if len(others) == 1 and len(others[0].contents.tables) == 1:
             own = MatchedTable(others[0], others[0].contents.tables[0])
-        # The settings name the borehole table, so it is found beside the alignment whatever ground is given.
-        wanted = Settings(written_for(folder.files, line.name, folder.scenario))["strata.boreholes"] or ""
-        files = [wanted, *folder.options.slope_tables, *(file for file, _ in folder.options.boundaries)]
-        named = (path for path in beside if any(is_named_file(file, path) for file in files))
+        named = _named_by_settings(beside, line, folder)
         others += [_try_to_read(path, folder) for path in named if all(path != other.path for other in others)]
         if ground is not None and all(other.path != source.path for other in others):
             # The ground that the caller gives is the ground, even if the alignment's own file has surfaces too.
@@ -78,12 +76,19 @@ def job_of(source: InputFile, name: str | None, ground: Any, folder: FolderSetti
     job = _among_scenarios(partial(job_on, line, source), folder)
     if own:
         return job
-    holders = sources
+    line_files = sources
     # With a ground given, the rest of the folder is read only if the line must be tied to the roads there.
     if ground is not None and job.settings["junctions.tie"]:
         unread = [_try_to_read(path, folder) for path in beside if all(path != one.path for one in sources)]
-        holders = sorted(offered([*sources, *without_copies(unread)]), key=lambda one: one.path.name)
-    return with_networks(list(_roads(job, line, holders, job_on, folder))).get(job, job)
+        line_files = sorted(with_precedence([*sources, *without_copies(unread)]), key=lambda one: one.path.name)
+    return with_networks(list(_roads(job, line, line_files, job_on, folder))).get(job, job)
+
+
+def _named_by_settings(beside: list[Path], line: Alignment, folder: FolderSettings) -> list[Path]:
+    """The boreholes, superelevation tables and boundaries that the settings name. A given ground replaces none."""
+    boreholes = Settings(written_for(folder.files, line.name, folder.scenario))["strata.boreholes"] or ""
+    names = [boreholes, *folder.options.slope_tables, *(file for file, _ in folder.options.boundaries)]
+    return [path for path in beside if any(is_named_file(name, path) for name in names)]
 
 
 def _roads(
@@ -101,7 +106,7 @@ def _among_scenarios(job_in: Callable[..., Job], folder: FolderSettings) -> Job:
     for scenario in ("", *scenarios_in(folder.files)):
         with suppress(InputError):  # A mistake in another scenario is not this one's.
             family.append(job if scenario == folder.scenario else job_in(folder=replace(folder, scenario=scenario)))
-    return job.among(family)
+    return job.with_siblings(family)
 
 
 def _given_ground(ground: Any, source: InputFile, folder: FolderSettings) -> list[InputFile]:

@@ -99,9 +99,7 @@ class JobOutputs(NamedTuple):
     essence: str  # a digest of the design without the hashes of its inputs, which tells whether the result is new
     figures: Figures
     basis: ResultBasis
-    tied_digest: str = (
-        ""  # for a job with junctions: a digest of its own inputs, and of what reaches it from other roads
-    )
+    tied_digest: str = ""  # with junctions: a digest of its own inputs, and of what reaches it from other roads
 
 
 class JobDone(NamedTuple):
@@ -134,9 +132,8 @@ class CheckSettings(NamedTuple):
 
 
 WorkerTask = FindJobs | RunJob | CheckSettings
-Answer = (
-    JobsFound | JobDone | Unaffected | ExtrasDone | Fault | list[Fault] | None
-)  # None if an input changed meanwhile
+# The answer is None if an input changed meanwhile.
+Answer = JobsFound | JobDone | Unaffected | ExtrasDone | Fault | list[Fault] | None
 
 
 def out_of_date(locked: Mapping[str, str]) -> list[str]:
@@ -144,5 +141,8 @@ def out_of_date(locked: Mapping[str, str]) -> list[str]:
 
     `locked` maps each such output to the file that holds its new version, or to "" if there is none.
     """
-    why = "it is open in another program, or read-only"
-    return [f'"{old}" is out of date: {why}.' + f' The new one is "{new}".' * bool(new) for old, new in locked.items()]
+    return [
+        f'"{old}" is out of date: it is open in another program, or read-only.'
+        + (f' The new one is "{new}".' if new else "")
+        for old, new in locked.items()
+    ]

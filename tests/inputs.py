@@ -12,7 +12,7 @@ from gradeline.daemon.job.find.jobs import find_jobs
 from gradeline.daemon.job.ground.choice import choose_ground
 from gradeline.daemon.job.input_files import InputReader
 from gradeline.daemon.job.placing.surveys import with_surveys_placed
-from gradeline.daemon.workspace.scanning import scan
+from gradeline.daemon.workspace.scanning import scan_workspace
 from gradeline.formats.errors import InputError
 from gradeline.formats.read.model import ReadOptions
 from gradeline.formats.read.readers import read
@@ -101,7 +101,7 @@ def geotiff(levels, west=0.0, north=100.0, cell=20.0, crs="EPSG:32632", **more):
 
 
 def jobs_in(folder):
-    return find_jobs(scan(folder), InputReader())
+    return find_jobs(scan_workspace(folder).files, InputReader())
 
 
 def site(folder, name=None, step=25, reach=60):

@@ -9,10 +9,10 @@ from gradeline._inputs import job_of, read_sound
 from gradeline._settings import folder_settings, settings_chain
 from gradeline.daemon.job.plan.moved_job import JobMover
 from gradeline.daemon.job.plan.plan_rules import plan_rules
-from gradeline.daemon.job.plan.trials import Trials
+from gradeline.daemon.job.plan.trials import PlanTrials
 from gradeline.daemon.job.problem.profile_problem import problem_of
 from gradeline.daemon.job.problem.solving import solve
-from gradeline.daemon.job.problem.step import Steps
+from gradeline.daemon.job.problem.step import EarthworkByStep
 from gradeline.formats.read.landxml.plan_document import drawn_document
 from gradeline.formats.units import METRE
 from gradeline.solver.model.plan import Element, Plan
@@ -100,10 +100,10 @@ def plan_job(folder, plan, settings, level=None, profile=()):
 def trials_for(path, solved=True, **settings):
     """The search of a job, ready to be run. `settings` override those beside the alignment."""
     folder = folder_settings(path, settings_chain([path.with_name("gradeline.toml"), settings]), None)
-    steps = Steps(job_of(read_sound(path, folder), None, None, folder))
+    steps = EarthworkByStep(job_of(read_sound(path, folder), None, None, folder))
     mover = JobMover(steps.job, steps.first, problem_of(steps.job, steps.first.earthwork).rules)
     rules, _ = plan_rules(steps.job, steps.job.alignment.plan, mover.laid, mover.rules)
-    return Trials(mover, rules, solve(steps).solution if solved else None)
+    return PlanTrials(mover, rules, solve(steps).solution if solved else None)
 
 
 def square(kind, middle, half, name="Church", more=""):

@@ -6,8 +6,8 @@ import numpy as np
 
 from gradeline.daemon.job.find.jobs import find_jobs
 from gradeline.daemon.job.input_files import InputReader
-from gradeline.daemon.job.junctions.steps import tie_junctions
-from gradeline.daemon.workspace.scanning import scan
+from gradeline.daemon.job.junctions.tied_job import tie_junctions
+from gradeline.daemon.workspace.scanning import scan_workspace
 from support import landxml, levels_of, surface, write
 
 QUICK = """standard = "none"
@@ -57,7 +57,9 @@ def lay_out(folder, settings, *roads, ground=hill):
 
 def jobs_of(folder, scenario=""):
     return {
-        found.name: found.runnable for found in find_jobs(scan(folder), InputReader()) if found.scenario == scenario
+        found.name: found.runnable
+        for found in find_jobs(scan_workspace(folder).files, InputReader())
+        if found.scenario == scenario
     }
 
 
@@ -71,7 +73,7 @@ def junctions_of(job):
 def designed(folder, name):
     """The PVIs of each road that this one's job designs, with no outputs made."""
     job = jobs_of(folder)[name]
-    designs = tie_junctions(job).designs
+    designs = tie_junctions(job).profiles
     found = {road.alignment.name: designs.built(k) for k, road in enumerate(job.roads)}
     return {name: built and [pvi._asdict() for pvi in built.profile.pvis] for name, built in found.items()}
 

@@ -7,7 +7,7 @@ from gradeline.daemon.publish.history import history_of
 from gradeline.daemon.workspace.disk import is_folder, names_in
 from gradeline.daemon.workspace.layout import OUTPUTS, output_folder
 from gradeline.daemon.workspace.scanning import scan_workspace
-from gradeline.formats.text import same_name
+from gradeline.formats.text import first_few, same_name
 from gradeline.formats.write.workspace.history import Entry
 
 Histories = dict[str, tuple[Path, dict[Path, Entry]]]  # by "file/job": its output folder, and its entries
@@ -41,5 +41,4 @@ def _folders_in(folder: Path) -> list[Path]:
 
 
 def job_names(found: Histories) -> str:
-    first = ", ".join(f'"{name}"' for name in list(found)[:_MOST_NAMED])
-    return f"{first} and {len(found) - _MOST_NAMED} more" if len(found) > _MOST_NAMED else first
+    return first_few([f'"{name}"' for name in found], _MOST_NAMED)

@@ -54,11 +54,13 @@ def inspect(path: Path, *, as_json: bool) -> int:
         labels = {"problems": "Problem", "warnings": "Warning", "left_out": "Left out"}
         for line in _lines(contents) + [f"{labels[kind]}: {note}" for kind in notes for note in notes[kind]]:
             print(plain(line))
-    return 2 if settings.error else int(bool(problems))
+    if settings.error:
+        return 2
+    return 1 if problems else 0
 
 
 def _left_out(contents: Contents) -> list[str]:
-    own = [note for a in contents.alignments for note in (*design_notes(a), *left_out_notes(a))]
+    own = [note for line in contents.alignments for note in (*design_notes(line), *left_out_notes(line))]
     proposed = [survey.terrain.name for survey in contents.surveys if survey.proposed]
     return (
         contents.left_out
@@ -69,7 +71,9 @@ def _left_out(contents: Contents) -> list[str]:
 
 
 def _warnings(contents: Contents) -> list[str]:
-    own = [(a.name, a.warnings) for a in contents.alignments] + [(s.terrain.name, s.warnings) for s in contents.surveys]
+    own = [(line.name, line.warnings) for line in contents.alignments] + [
+        (s.terrain.name, s.warnings) for s in contents.surveys
+    ]
     own += [(table.name, table.warnings) for table in _by_station(contents)]
     found = [_UNTOUCHED, *contents.warnings] if contents.untouched_output else contents.warnings
     return found + [f"{name}: {warning}" for name, warnings in own for warning in warnings]
@@ -78,7 +82,7 @@ def _warnings(contents: Contents) -> list[str]:
 def _by_station(contents: Contents) -> list[GroundTable]:
     return [
         *contents.tables,
-        *(ground for a in contents.alignments for ground in a.grounds if not is_design(a, ground)),
+        *(ground for line in contents.alignments for ground in line.grounds if not is_design(line, ground)),
     ]
 
 
@@ -95,31 +99,35 @@ def _span(levels: Floats) -> dict[str, float]:
 def _facts(contents: Contents) -> dict[str, Any]:
     """Returns what `inspect --json` prints of a file's contents."""
     alignments = [
-        {"name": a.name, "length": round(a.end - a.start, 6), "start": a.start, "has_profile": bool(a.profile)}
-        for a in contents.alignments
+        {
+            "name": line.name,
+            "length": round(line.end - line.start, 6),
+            "start": line.start,
+            "has_profile": bool(line.profile),
+        }
+        for line in contents.alignments
     ]
     tables = [
         {
-            "name": t.name,
-            "length": round(t.stations[-1] - t.stations[0], 6),
-            "start": t.stations[0],
+            "name": one.name,
+            "length": round(one.stations[-1] - one.stations[0], 6),
+            "start": one.stations[0],
             "has_profile": False,
         }
-        for t in contents.tables
+        for one in contents.tables
     ]
     surfaces = [
         {"name": s.terrain.name, **_span(s.terrain.points[:, 2]), "points": _size(s.terrain), "kind": s.kind}
         for s in contents.surveys
     ]
     by_station = [
-        {"name": t.name, **_span(t.levels), "points": len(t.levels), "kind": t.kind} for t in _by_station(contents)
+        {"name": one.name, **_span(one.levels), "points": len(one.levels), "kind": one.kind}
+        for one in _by_station(contents)
     ]
-    # Numbers that could be points or sections count once, as points.
-    count = (
-        0
-        if any(survey.terrain.name == table.name for survey in contents.surveys for table in contents.tables)
-        else len(tables)
-    )
+    # A table that stands alone is both an alignment and its surface. One whose numbers could be points or sections
+    # counts once, as points. `by_station` begins with the tables, and goes on with the alignments' own ground lines.
+    may_be_points = any(survey.terrain.name == table.name for survey in contents.surveys for table in contents.tables)
+    count = 0 if may_be_points else len(tables)
     return {
         "alignments": alignments + tables[:count],
         "surfaces": surfaces + by_station[:count],
@@ -130,18 +138,18 @@ def _facts(contents: Contents) -> dict[str, Any]:
 
 def _lines(contents: Contents) -> list[str]:
     lines = []
-    for a in contents.alignments:
-        words, elements = Wording(a.stationing), len(a.plan.elements) if a.plan else 0
-        profile = f"a profile of {len(a.profile.stations)} PVIs" if a.profile else "no profile"
-        extent = f"{words.length(a.end - a.start)} from {words.station(a.start)} to {words.station(a.end)}"
-        lines.append(f'Alignment "{a.name}": {extent}, {elements} plan elements, {profile}')
+    for line in contents.alignments:
+        words, elements = Wording(line.stationing), len(line.plan.elements) if line.plan else 0
+        profile = f"a profile of {len(line.profile.stations)} PVIs, ends included" if line.profile else "no profile"
+        extent = f"{words.length(line.end - line.start)} from {words.station(line.start)} to {words.station(line.end)}"
+        lines.append(f'Alignment "{line.name}": {extent}, {elements} plan elements, {profile}')
     for survey in contents.surveys:
-        t, words = survey.terrain, Wording(Stationing(survey.unit))
-        levels = f"levels {words.level(t.points[:, 2].min())} to {words.level(t.points[:, 2].max())} {words.unit}"
-        structure = "in a grid" if isinstance(t, Grid) else f"{len(t.faces):,} triangles"
-        if isinstance(t, Unplaced):
-            structure = f"{'in degrees, ' * t.in_degrees}triangulated round each line"
-        lines.append(f'Surface "{t.name}": {_size(t):,} points, {structure}, {levels}')
+        one, words = survey.terrain, Wording(Stationing(survey.unit))
+        levels = f"levels {words.level(one.points[:, 2].min())} to {words.level(one.points[:, 2].max())} {words.unit}"
+        structure = "in a grid" if isinstance(one, Grid) else f"{len(one.faces):,} triangles"
+        if isinstance(one, Unplaced):
+            structure = f"{'in degrees, ' if one.in_degrees else ''}triangulated round each line"
+        lines.append(f'Surface "{one.name}": {_size(one):,} points, {structure}, {levels}')
     for layer in dict.fromkeys(boundary.layer for boundary in contents.boundaries):
         lines.append(f'Boundary on the layer "{layer}"')
     if contents.slope_table:
@@ -150,9 +158,8 @@ def _lines(contents: Contents) -> list[str]:
         lines.append(f"Boreholes: {len(contents.boreholes.holes)}")
     for table in _by_station(contents):
         words = Wording(table.stationing)
-        extent = f"{len(table.stations):,} {'sections' if table.sections else 'stations'} from " + " to ".join(
-            map(words.station, table.stations[[0, -1]])
-        )
+        first, last = map(words.station, table.stations[[0, -1]])
+        extent = f"{len(table.stations):,} {'sections' if table.sections else 'stations'} from {first} to {last}"
         levels = f"levels {words.level(table.levels.min())} to {words.level(table.levels.max())} {words.unit}"
         lines.append(f'Ground {table.kind} "{table.name}": {extent}, {levels}')
     return lines

@@ -48,7 +48,7 @@ class InputFile:
     path: Path
     sha256: str  # empty if it could not be opened; of its stamp, while it has only been glanced at
     contents: Contents
-    problem: InputError | None = None
+    error: InputError | None = None  # why it could not be read
     sidecars: tuple[tuple[str, str], ...] = ()  # the ending and the checksum of each file that was read with it
 
     @property
@@ -69,7 +69,7 @@ class InputFile:
         """Why the file gave nothing, if it is sound and yet has no line, ground or boreholes."""
         found = self.contents
         lines, ground = found.alignments or found.unreadable, found.surveys or found.tables or found.unreadable_ground
-        if self.problem or lines or ground or found.is_site_data:
+        if self.error or lines or ground or found.is_site_data:
             return None
         reasons = [reason for reason in (found.no_ground, found.no_line) if reason]
         texts = [text[:1].upper() + text[1:] for text in map(str, reasons or [NOTHING_FOUND])]
@@ -131,7 +131,7 @@ def input_file(
             lambda: _indexed(read(path.name, data, unit, options, sidecars)),
         )
     except Exception as error:
-        return replace(found, problem=replace(InputError.of(error)))  # A copy holds no traceback.
+        return replace(found, error=replace(InputError.of(error)))  # A copy holds no traceback.
     return replace(found, contents=contents)
 
 
@@ -140,8 +140,8 @@ def whole_contents(path: Path, unit: Unit, options: ReadOptions) -> Contents:
     source = _glanced_at(path, unit, options)
     if source is None:
         return read(path.name, read_bytes(path), unit, options, _sidecar_bytes(path))
-    if source.problem:
-        raise source.problem
+    if source.error:
+        raise source.error
     if path.suffix.lower() not in LIDAR:
         return source.contents
     with opened_input(source) as file:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from gradeline.daemon.job.input_files import InputFile
 from gradeline.daemon.job.settings.combined import Settings
-from gradeline.daemon.job.ties import NO_TIES, Junction, Ties
+from gradeline.daemon.job.ties import NO_TIES, Arm, Junction, Ties
 from gradeline.formats.read.model import Alignment, GroundTable
 from gradeline.formats.read.unused_file import UnusedFile
 from gradeline.formats.write.design import Input
@@ -19,6 +19,11 @@ class Network:
     junctions: tuple[Junction, ...]
     own: int  # the job's own number among the roads
     warnings: tuple[str, ...] = ()
+
+    @property
+    def own_arms(self) -> list[tuple[Junction, Arm]]:
+        """Each arm on the job's own road, with its junction."""
+        return [(junction, arm) for junction in self.junctions for arm in junction.arms_on(self.own)]
 
     @property
     def fingerprint(self) -> tuple[object, ...]:
@@ -39,7 +44,7 @@ class Job:
     passed_over: tuple[InputFile, ...] = ()  # files that gave no ground, to be named if there is none
     unusable: tuple[UnusedFile, ...] = ()  # the folder's files that could be inputs and gave nothing
     siblings: tuple["Job", ...] = ()  # the same line in the other scenarios; they have no siblings of their own
-    moves_plan: bool = False  # it seeks a better plan for the job that is the same without this
+    moves_plan: bool = False  # it is the "NAME @ plan" job, which seeks a better plan
     network: Network | None = None  # None if it meets no road
     ties: Ties = NO_TIES  # They follow from the network, once its roads have been designed.
 
@@ -47,7 +52,7 @@ class Job:
         """A tied road has no siblings, since their profiles are found without its ties."""
         return self if ties == NO_TIES else replace(self, ties=ties, siblings=())
 
-    def among(self, family: Sequence["Job"]) -> "Job":
+    def with_siblings(self, family: Sequence["Job"]) -> "Job":
         """With the rest of its `family` as siblings. Each job begins with the next, so two workers seldom solve one."""
         place = family.index(self)
         return replace(self, siblings=(*family[place + 1 :], *family[:place]))

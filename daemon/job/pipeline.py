@@ -7,6 +7,7 @@ from dataclasses import replace
 from gradeline.daemon.cache.stages import announce, meanwhile
 from gradeline.daemon.job.inputs import Job
 from gradeline.daemon.job.placing.surveys import with_surveys_placed
+from gradeline.daemon.job.plan.plan_job import plan_job_name
 from gradeline.daemon.job.problem.close_sections import with_close_sections
 from gradeline.daemon.job.problem.solving import explainer_of
 from gradeline.daemon.job.solved_job import SolvedJob, on_given_plan
@@ -26,9 +27,7 @@ PendingExplanation = Callable[[], Explanation] | None
 
 def run_job(job: Job, may_explain: bool = True) -> tuple[Design, dict[str, bytes]]:
     """A job's design, and the bytes of each of its outputs. Raises an InputError in place of an unfit profile."""
-    job = with_surveys_placed(job)
-    design, explanation = _audited_design(job, may_explain)
-    design = with_unused(job, design)
+    design, explanation = _audited_design(with_surveys_placed(job), may_explain)
     announce("outputs")
     drawings = render(design, DRAWINGS)  # In a daemon, another process works out the explanation meanwhile.
     design, reports = _explained(design, explanation, REPORTS)
@@ -39,7 +38,7 @@ def design_job(job: Job) -> tuple[Design, bytes]:
     """A job's design and its result.json, for a caller who may never want the other outputs."""
     job = with_surveys_placed(job)
     design, explanation = _audited_design(job, may_explain=True)
-    design, files = _explained(with_unused(job, design), explanation, {RESULT: REPORTS[RESULT]})
+    design, files = _explained(design, explanation, {RESULT: REPORTS[RESULT]})
     return _with_close_sections(job, design), files[RESULT]
 
 
@@ -79,7 +78,7 @@ def _audited_design(job: Job, may_explain: bool) -> tuple[Design, PendingExplana
     explain = explainer_of(problem)
     explanation = meanwhile(EXPLAINING, depends_on, explain, problem, solution, *asked) if may_explain else None
     announce("audit")
-    return found.audited(), explanation
+    return replace(with_unused(job, found.audited()), plan_job=plan_job_name(job)), explanation
 
 
 def _on_a_better_plan(job: Job) -> SolvedJob:

@@ -8,29 +8,34 @@ from functools import partial
 from gradeline.daemon.cache.stages import recalled
 from gradeline.daemon.job.inputs import Job
 from gradeline.daemon.job.placing.surveys import with_surveys_placed
-from gradeline.daemon.job.problem.solving import solve
-from gradeline.daemon.job.problem.step import Steps
+from gradeline.daemon.job.problem.solving import Solved, solve
+from gradeline.daemon.job.problem.step import EarthworkByStep
 from gradeline.formats.errors import InputError
-from gradeline.solver.api import ProfileProblem, Rival, Solution, no_dearer_than
+from gradeline.solver.api import Rival, no_dearer_than
 
 
-def best_of_scenarios(job: Job, problem: ProfileProblem, own: Solution) -> Solution:
-    """Each sibling's search is cached, so it serves that sibling's own job too."""
-    rivals = list(map(_rival, job.siblings))
-    return no_dearer_than(problem, own, filter(None, rivals)) if any(rivals) else own
+def solve_among_scenarios(earthworks: EarthworkByStep) -> Solved:
+    """Solves a job, and takes a sibling's profile if that is cheaper. Raises an InputError if there is no profile.
+
+    Each sibling's search is cached, so it serves that sibling's own job too.
+    """
+    solved = solve(earthworks)
+    if rivals := list(filter(None, map(_rival, earthworks.job.siblings))):
+        return solved._replace(solution=no_dearer_than(solved.problem, solved.solution, rivals))
+    return solved
 
 
 def _rival(sibling: Job) -> Rival | None:
-    """The sibling's own job reports any fault, which must not stop this one. A passing fault is not remembered."""
+    """The sibling's profile, or None. Its own job reports any fault, which is not cached and must not stop this job."""
     try:
-        return recalled("profile", sibling.fingerprint, partial(_found_for, sibling))
+        return recalled("profile", sibling.fingerprint, partial(_searched_rival, sibling))
     except Exception:
         return None
 
 
-def _found_for(sibling: Job) -> Rival | None:
+def _searched_rival(sibling: Job) -> Rival | None:
     try:
-        solution = solve(Steps(with_surveys_placed(sibling))).solution
+        solution = solve(EarthworkByStep(with_surveys_placed(sibling))).solution
     except InputError:
         return None
     return Rival(solution.profile, solution.spans)

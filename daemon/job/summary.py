@@ -12,14 +12,8 @@ from gradeline.formats.write.reports.proof import proof_of
 from gradeline.formats.write.workspace.figures import Figures, ResultBasis
 
 _SAMPLES = 72  # along the line, for the sketch
-_NOT_COMPARED = (
-    CHOSEN_STEP,
-    "drawing.",
-    "jobs.",
-    "dxf.",
-    "files.",
-    "outputs.",
-)  # settings that may differ between variants in a fair ranking
+# These settings may differ between variants in a fair ranking.
+_NOT_COMPARED = (CHOSEN_STEP, "drawing.", "jobs.", "dxf.", "files.", "outputs.")
 
 
 def figures_of(design: Design, result_json: bytes, price_per_length: float) -> Figures:
@@ -32,7 +26,7 @@ def figures_of(design: Design, result_json: bytes, price_per_length: float) -> F
         cost=result["cost"]["total"] if design.allocation else None,
         cut=result["volume"]["cut"],
         fill=result["volume"]["fill"],
-        gap=gap + " on this plan" * bool(gap and design.plan_change),
+        gap=f"{gap} on this plan" if gap and design.plan_change else gap,
         length=float(alignment.end - alignment.start),
         symbol=alignment.stationing.unit.symbol,
         summary=_summary(design),
@@ -78,4 +72,5 @@ def _summary(design: Design) -> str:
     ]
     theirs = "".join(f" (the input's profile: {line})" for line in lines[1:])
     plan = f"; {headline(design, design.plan_change)}" if design.plan_change else ""
-    return f"{lines[0]}, {len(design.ours.pvis)} PVIs{theirs}{plan}"
+    inner = len(design.ours.pvis) - 2  # as max_pvis and the report count them
+    return f"{lines[0]}, {inner} {'PVI' if inner == 1 else 'PVIs'} between the ends{theirs}{plan}"

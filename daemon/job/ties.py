@@ -6,8 +6,9 @@ from typing import Literal, NamedTuple
 from gradeline.solver.model.ranges import without
 from gradeline.solver.model.rule_set import Control, Limit, RuleSet
 
-CLOSED = 0.002  # metres; two levels this close make no step
-AT_ONE_PLACE = 1.0  # metres along a road
+SAME_LEVEL = 0.002  # metres; two levels this close make no step
+SAME_PLACE = 1.0  # metres along a road
+LEVEL_DECIMALS = 6  # A tie's level is rounded, so that noise in its last bits does not start another search.
 
 
 class Arm(NamedTuple):
@@ -42,6 +43,10 @@ class Junction:
     @property
     def follower(self) -> Arm:
         return self.opposite(self.leader)
+
+    def arms_on(self, road: int) -> list[Arm]:
+        """Its arms on one road: none, one, or both if it is a loop."""
+        return [arm for arm in (self.main, self.side) if arm.road == road]
 
     def opposite(self, arm: Arm) -> Arm:
         return self.side if arm == self.main else self.main

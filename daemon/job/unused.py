@@ -18,7 +18,7 @@ def with_unused(job: Job, design: Design) -> Design:
     """
     used = {one.name for one in design.inputs}
     others = [source for source in job.surveys if source.name not in used]
-    damaged = [UnusedFile(s.name, str(s.problem), "possible") for s in others if s.problem]
+    damaged = [UnusedFile(s.name, str(s.error), "possible") for s in others if s.error]
     surfaces = surfaces_of(job) if any(source.contents.surveys for source in others) else []
     spare = [_spare(job, design, own) for s in others if (own := [one for one in surfaces if one.source is s])]
     left_out = [
@@ -38,7 +38,7 @@ def with_unused(job: Job, design: Design) -> Design:
 def _spare(job: Job, design: Design, surfaces: list[Surface]) -> UnusedFile:
     """Returns why a file's surfaces, which were read, are not this job's ground."""
     name, plan = surfaces[0].source.name, job.alignment.plan
-    is_other = all(s.survey.proposed or surface_role(s.names[0]) in ("a design", "a stratum") for s in surfaces)
+    is_other = all(s.survey.proposed or surface_role(s.name) in ("a design", "a stratum") for s in surfaces)
     if plan is None:
         return UnusedFile(name, "A ground table has no plan to lay on it. Add the alignment.", "possible")
     if not (under := [surface for surface in surfaces if cover(surface.terrain, probes(plan))]):

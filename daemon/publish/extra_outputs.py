@@ -6,9 +6,8 @@ Those of the result before were withdrawn when the usual outputs were replaced, 
 from pathlib import Path
 
 from gradeline.daemon.messages import ExtrasDone, InputChanged, JobTicket
-from gradeline.daemon.publish.job_outputs import record_path
 from gradeline.daemon.publish.notes import set_out_of_date_note
-from gradeline.daemon.publish.records import OutputRecord, WrittenFiles, read_record, write_record
+from gradeline.daemon.publish.records import OutputRecord, WrittenFiles, read_record, record_path, write_record
 from gradeline.daemon.publish.replacement import Replacement
 from gradeline.daemon.workspace.safe_writing import make_folder, staged, write_lock
 from gradeline.daemon.workspace.stamps import unchanged

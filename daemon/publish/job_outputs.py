@@ -2,21 +2,16 @@
 
 import time
 from collections.abc import Callable
-from pathlib import Path
 
 from gradeline.daemon.messages import InputChanged, JobOutputs, JobTicket
 from gradeline.daemon.publish.history import add_to_history
 from gradeline.daemon.publish.notes import clear_notes, set_incomplete_note, set_out_of_date_note
-from gradeline.daemon.publish.records import LastResult, OutputRecord, read_record, write_record
+from gradeline.daemon.publish.records import LastResult, OutputRecord, read_record, record_path, write_record
 from gradeline.daemon.publish.replacement import Replacement
-from gradeline.daemon.workspace.layout import REPORT, RESULT, records_folder
+from gradeline.daemon.workspace.layout import REPORT, RESULT
 from gradeline.daemon.workspace.safe_writing import WriteError, make_folder, staged, write_lock
 from gradeline.daemon.workspace.stamps import unchanged
 from gradeline.formats.write.extra_names import EXTRA_FILES
-
-
-def record_path(outputs: Path) -> Path:
-    return records_folder(outputs) / "written.json"
 
 
 def publish(

@@ -9,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from gradeline.daemon.workspace.layout import records_folder
 from gradeline.daemon.workspace.safe_writing import write_whole
 from gradeline.formats.write.workspace.figures import Figures, ResultBasis
 from gradeline.formats.write.workspace.seal import hash_of
@@ -72,3 +73,7 @@ def intact(folder: Path, written: WrittenFiles) -> bool:
     except OSError:
         return False
     return all([present[name]] == ours[-1:] for name, ours in written.files.items())
+
+
+def record_path(outputs: Path) -> Path:
+    return records_folder(outputs) / "written.json"

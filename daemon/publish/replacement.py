@@ -137,7 +137,8 @@ class Replacement:
 
     def _copies_of(self, name: str) -> list[str]:
         """Returns the "(new)" copies that we have put beside an output, even if the user has edited one since."""
-        alike = (self.folder / file for file in sorted(names_in(self.folder)) if _output_of(file) == name != file)
+        files = sorted(names_in(self.folder) - {name})
+        alike = (self.folder / file for file in files if _output_of(file) == name)
         return [path.name for path in alike if path.name in self._recorded or self._is_ours(name, path, _hash_at(path))]
 
     def _keep_if_not_ours(self, name: str, path: Path) -> None:

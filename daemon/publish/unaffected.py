@@ -1,8 +1,7 @@
 """Records that a job's outputs still stand, although a road that it depends on has changed."""
 
 from gradeline.daemon.messages import InputChanged, JobTicket
-from gradeline.daemon.publish.job_outputs import record_path
-from gradeline.daemon.publish.records import OutputRecord, read_record, write_record
+from gradeline.daemon.publish.records import OutputRecord, read_record, record_path, write_record
 from gradeline.daemon.workspace.safe_writing import write_lock
 from gradeline.daemon.workspace.stamps import unchanged
 

@@ -25,6 +25,8 @@ from gradeline.formats.text import plain
 
 _DEATHS = 2  # of a worker at one task, before the task is blamed
 _AFTER_DEATHS = 60  # seconds before such a job is tried again; the wait doubles with each further death
+_CLIP_IT = "Clip it, or split it."
+_ALLOW_MORE_TIME = "Set a longer step, or raise time_limit under [jobs]."
 
 
 @dataclass
@@ -47,9 +49,10 @@ class Answers:
             if answer.limit is None and folder.tries < _DEATHS:
                 return
             if path in task.files and path not in task.refused:
-                folder.refused[path], folder.tries = (task.files[path], _fault_of_loss(answer, "Reading it")), 0
+                folder.refused[path] = task.files[path], _fault_of_loss(answer, "Reading it", _CLIP_IT)
+                folder.tries = 0
                 return
-            answer = _fault_of_loss(answer, "Reading its folder")
+            answer = _fault_of_loss(answer, "Reading its folder", _CLIP_IT)
         found = answer if isinstance(answer, JobsFound) else _all_fail(task, answer)
         # A file that is damaged so soon after a change is likely still being written.
         last = max((self.settling.saved[path] for path in found.damaged), default=-math.inf)
@@ -95,21 +98,19 @@ class Answers:
         if lost.limit is None and job.deaths < _DEATHS:
             job.state = "waiting"
             return
-        self.outcomes.failed(job, lost.start_fault or _fault_of_loss(lost, "The job"))
-        job.retry_at = (
-            math.inf
-            if lost.limit
-            else time.monotonic() + _AFTER_DEATHS * 2.0 ** min(job.deaths - _DEATHS, MOST_DOUBLINGS)
-        )
+        self.outcomes.failed(job, lost.start_fault or _fault_of_loss(lost, "The job", _ALLOW_MORE_TIME))
+        if lost.limit:  # A job that overran would only do so again.
+            job.retry_at = math.inf
+        else:
+            job.retry_at = time.monotonic() + _AFTER_DEATHS * 2.0 ** min(job.deaths - _DEATHS, MOST_DOUBLINGS)
 
 
-def _fault_of_loss(lost: WorkerLost, what: str) -> Fault:
+def _fault_of_loss(lost: WorkerLost, what: str, mend_if_slow: str) -> Fault:
     """Returns the fault to show for a lost worker. `what` is the subject of the sentence."""
     if lost.limit is None:
         mend = "Check that the machine has memory to spare. If it has, please report this with the input."
         return Fault(f"{what} ended Gradeline's worker process.", mend)
-    mend = "Set a longer step, or raise time_limit under [jobs]." if what == "The job" else "Clip it, or split it."
-    return Fault(f"{what} took more than {lost.limit:g} s, and was stopped.", mend)
+    return Fault(f"{what} took more than {lost.limit:g} s, and was stopped.", mend_if_slow)
 
 
 def _all_fail(task: FindJobs, answer: Answer) -> JobsFound:

@@ -7,9 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from gradeline.daemon.messages import Fault, FindJobs, JobTicket
-from gradeline.daemon.publish.job_outputs import record_path
 from gradeline.daemon.publish.notes import clear_notes_if_any
-from gradeline.daemon.publish.records import NOTHING, OutputRecord, intact, read_record
+from gradeline.daemon.publish.records import NOTHING, OutputRecord, intact, read_record, record_path
 from gradeline.daemon.status.model import JobStatus, State
 from gradeline.daemon.watch.settling import Settling
 from gradeline.daemon.workspace.disk import names_in
@@ -49,9 +48,8 @@ class ScheduledJob:
         outputs, old = self.ticket.outputs, self.record
         self.record = read_record(record_path(outputs))
         written, result = self.record
-        current = (
-            result and written.fingerprint == self.ticket.fingerprint and not self.needs_writing(names_in(outputs))
-        )
+        is_same = result and written.fingerprint == self.ticket.fingerprint
+        current = is_same and not self.needs_writing(names_in(outputs))
         if current and ((trusted and written == old.written) or intact(outputs, written)):
             if result and self.state != "ok" and clear_notes_if_any(outputs, records_folder(outputs)):
                 self.state, self.fault, self.retry_at = "ok", None, math.inf
@@ -76,7 +74,10 @@ class ScheduledJob:
 
     @property
     def published(self) -> str:
-        """As in RunJob. It is empty if the job is to run because its outputs are damaged, and not for a save."""
+        """The `tied_digest` of its outputs, by which a worker can tell that a save did not affect them.
+
+        It is empty if the job is to run because its outputs are damaged, and not because of a save.
+        """
         written, result = self.record
         return result.tied_digest if result and written.fingerprint not in ("", self.ticket.fingerprint) else ""
 

@@ -135,11 +135,8 @@ class Outcomes:
         if old and old.ticket.fingerprint == ticket.fingerprint:
             job, job.ticket = old, ticket
         else:
-            job = ScheduledJob(
-                ticket,
-                moved=bool(old and (old.ticket.plan_digest != ticket.plan_digest or (old.moved and old.state != "ok"))),
-                was_ok=bool(old and old.state == "ok"),
-            )
+            moved = old and (old.ticket.plan_digest != ticket.plan_digest or (old.moved and old.state != "ok"))
+            job = ScheduledJob(ticket, moved=bool(moved), was_ok=bool(old and old.state == "ok"))
         before = job.state
         if ticket.name:
             job.check_record(trusted=before == "ok")

@@ -61,9 +61,8 @@ class Scheduler:
         self._sizes_are_old = True  # They are slow to work out for thousands of files, so they are kept.
         self._logged_fault: Fault | None = None
         self._unreadable: dict[str, Fault] = {}
-        self._last_seen_jobs = read_status(
-            self.root / OUTPUTS / STATUS
-        ).jobs  # to name the jobs in an unreadable folder
+        # These name the jobs in a folder that can no longer be read.
+        self._last_seen_jobs = read_status(self.root / OUTPUTS / STATUS).jobs
 
     @property
     def jobs(self) -> list[ScheduledJob]:
@@ -92,11 +91,9 @@ class Scheduler:
             self._start(retry, busy=[])
         if self.internal_fault and self.idle:
             self.internal_fault, self.revision = None, self.revision + 1
-        return (
-            0
-            if answers
-            else max(min(self._next_scan() - time.monotonic(), _IDLE_PAUSE if self.idle else _BUSY_PAUSE), 0)
-        )
+        if answers:
+            return 0
+        return max(min(self._next_scan() - time.monotonic(), _IDLE_PAUSE if self.idle else _BUSY_PAUSE), 0)
 
     def start_again(self, internal_fault: Fault) -> None:
         """Stops the workers and forgets all jobs, after a fault of our own that may have lost an answer."""
@@ -187,7 +184,7 @@ class Scheduler:
 
         `busy` are the tasks whose answers have come but have not yet been taken.
         """
-        now, busy = time.monotonic() if retry else -math.inf, [*busy, *self.pool.tasks]
+        busy = [*busy, *self.pool.tasks]
         finding = {task.folder for task in busy if isinstance(task, FindJobs)}
         folders = [folder for folder in self.folders.values() if folder.path not in finding and not folder.being_saved]
         due = [folder for folder in folders if folder.due(retry=retry)]
@@ -196,14 +193,7 @@ class Scheduler:
             check = self._settings_task()
             if check != self._checked:
                 tasks.append(check)
-        jobs = [(job, folder.found) for folder in folders if folder.ready for job in folder.jobs.values()]
-        jobs = [(job, found) for job, found in jobs if job.state == "waiting" or job.retry_at <= now]
-        unfinished = {job.ticket.outputs for job in self.jobs if job.state in ("waiting", "running")}
-        jobs = [(job, found) for job, found in jobs if job.ticket.after not in unfinished]
-        jobs.sort(key=lambda pair: self._urgency(pair[0]), reverse=True)
-        tasks += [
-            RunJob(found, job.ticket, explain=job.explain, published=job.published) for job, found in jobs if found
-        ]
+        tasks += self._jobs_due(folders, retry)
         begun = {task.ticket.outputs for task in busy if isinstance(task, RunJob)}
         tasks += [task for folder in folders for task in extras_due(folder) if task.ticket.outputs not in begun]
         for task in self.pool.give(tasks):
@@ -213,6 +203,16 @@ class Scheduler:
                     job.state = "running"
                 job.retry_at = math.inf
                 self.revision += 1
+
+    def _jobs_due(self, folders: list[ScheduledFolder], retry: bool) -> list[RunJob]:
+        """Returns a task for each job that is waiting or is to be tried again, the most urgent first."""
+        now = time.monotonic() if retry else -math.inf
+        jobs = [(job, folder.found) for folder in folders if folder.ready for job in folder.jobs.values()]
+        jobs = [(job, found) for job, found in jobs if job.state == "waiting" or job.retry_at <= now]
+        unfinished = {job.ticket.outputs for job in self.jobs if job.state in ("waiting", "running")}
+        jobs = [(job, found) for job, found in jobs if job.ticket.after not in unfinished]
+        jobs.sort(key=lambda pair: self._urgency(pair[0]), reverse=True)
+        return [RunJob(found, job.ticket, explain=job.explain, published=job.published) for job, found in jobs if found]
 
     def _last_save(self, folder: ScheduledFolder) -> float:
         return max((self.settling.saved[path] for path in folder.files), default=0.0)

@@ -83,9 +83,8 @@ class StatusWriter:
         An empty folder gets nothing, since it may be waiting for its drive.
         """
         root, records, status, event_log = self._root, self._root / OUTPUTS, self.status, self._scheduler.event_log
-        files = [job.file for job in status.jobs if job.file != "."] + [
-            u.file for u in status.unused if u.could_be_input
-        ]
+        files = [job.file for job in status.jobs if job.file != "."]
+        files += [one.file for one in status.unused if one.could_be_input]
         if not (exists(records / STATUS) or any(exists(root / file) for file in files)):
             return True
         page = write_overview(self._listed(status), status.unused)

@@ -2,6 +2,7 @@
 
 import time
 from collections import Counter
+from collections.abc import Callable
 
 from rich.cells import cell_len, set_cell_size
 from rich.console import Console, Group, RenderableType
@@ -44,13 +45,7 @@ def view(status: WorkspaceStatus, heading: str, console: Console, *, fit: bool) 
     top = [Text(plain(heading), "bold"), Text(_counts(status))]
     room -= height(top) + 2  # The table has a blank line and its headings.
     least = min(len(jobs), _LEAST_JOBS)
-    problems, hidden = _problems(status, jobs), 0
-    while len(problems) > 1 and height(problems) + bool(hidden) > room - least - 1:
-        problems, hidden = problems[: len(problems) // 2 if len(problems) > room else -1], 1
-    if hidden:
-        problems.append(
-            Text(f"{len(_problems(status, jobs)) - len(problems)} more problems: gradeline status lists all.")
-        )
+    problems = _problems_that_fit(_problems(status, jobs), height, room, room - least - 1)
     below: list[Text] = []
     for part in (problems, _unused(status, fit), _latest(jobs, console), _events(status)):
         if part and (part is problems or height(part) + 1 <= room - least):
@@ -61,6 +56,17 @@ def view(status: WorkspaceStatus, heading: str, console: Console, *, fit: bool) 
     more = [Text(f"and {left_out} more: gradeline status lists all.", "dim")] if left_out else []
     table: list[RenderableType] = [Text(), _table(shown, console, fit)] if jobs else []
     return Group(*top, *table, *more, *below)
+
+
+def _problems_that_fit(every: list[Text], height: Callable[[list[Text]], int], room: int, lines: int) -> list[Text]:
+    """Returns the first problems that fit in so many `lines`, but at least one, and a count of the rest."""
+    shown, count_lines = every, 0
+    while len(shown) > 1 and height(shown) + count_lines > lines:
+        # Measuring is slow, so a list that is longer than the whole `room` is halved.
+        shown, count_lines = shown[: len(shown) // 2 if len(shown) > room else -1], 1
+    if len(shown) == len(every):
+        return every
+    return [*shown, Text(f"{len(every) - len(shown)} more problems: gradeline status lists all.")]
 
 
 def _in_order(jobs: list[JobStatus]) -> list[JobStatus]:
@@ -157,9 +163,9 @@ def _problems(status: WorkspaceStatus, jobs: list[JobStatus]) -> list[Text]:
         failures.append(Text(plain(str(status.internal_fault)), STYLES["failed"]))
     notes = [f"{job.title}: {note}" for job in jobs if job.state == "ok" for note in out_of_date(job.locked)]
     notes += newer_lines(status)
-    notes += [f"settings: {notice}" for notice in status.notices] + (
-        [str(status.overview_fault)] if status.overview_fault else []
-    )
+    notes += [f"settings: {notice}" for notice in status.notices]
+    if status.overview_fault:
+        notes.append(str(status.overview_fault))
     return failures + [Text(plain(note), "yellow") for note in notes]
 
 

@@ -14,7 +14,7 @@ from gradeline.daemon.job.find.stray_settings import stray_settings
 from gradeline.daemon.job.find.unused_inputs import unused_inputs
 from gradeline.daemon.job.input_files import CANNOT_READ, InputReader
 from gradeline.daemon.job.inputs import Job
-from gradeline.daemon.job.junctions.steps import tie_junctions
+from gradeline.daemon.job.junctions.tied_job import tie_junctions
 from gradeline.daemon.job.pipeline import extras_of, run_job
 from gradeline.daemon.job.settings.mistakes import SettingsError
 from gradeline.daemon.job.settings.workspace_keys import HISTORY, PLAN_TIME_LIMITS, TIME_LIMIT
@@ -88,7 +88,7 @@ def _find(task: FindJobs, tell: Tell) -> JobsFound:
     faults = [ticket.fault for ticket in tickets if ticket.fault]
     return JobsFound(
         tickets,
-        damaged=[source.path for source in sources if source.problem],
+        damaged=[source.path for source in sources if source.error],
         locked=any(fault.cause.startswith(CANNOT_READ) for fault in faults),
         parsed=[name.removeprefix("reading ") for name in session.ran],
         unused=tuple(unused_inputs(list(folder.reader.sources.values()))),

@@ -69,11 +69,6 @@ def _stamps(paths: list[Path]) -> FileStamps:
     return {path: stamp for path in paths if (stamp := stamp_of(path))}
 
 
-def scan(root: Path) -> FileStamps:
-    """Returns only the files of `scan_workspace`."""
-    return scan_workspace(root).files
-
-
 def inputs_beside(path: Path) -> list[Path]:
     """The inputs in a file's own folder, without searching the folders below it."""
     return [file for file in _not_ignored(path, _inputs(names_in(path.parent))) if not is_settings(file)]

@@ -19,7 +19,7 @@ from gradeline.formats.read.extras import missing_extra
 from gradeline.formats.read.model import Contents, ReadOptions
 from gradeline.formats.read.size_limits import DWG_BYTES
 from gradeline.formats.text import plain
-from gradeline.formats.units import Unit
+from gradeline.formats.units import CENTIMETRE, INCH, MILLIMETRE, Unit
 
 _AS_DXF = 'Save it as DXF, with "Save as" in your CAD tool or with the free ODA File Converter.'
 _TRIED = '"ezdwg==0.17.*"'  # as in pyproject.toml
@@ -27,7 +27,7 @@ _SIGNATURE = re.compile(rb"AC10\d\d")
 _POLYLINES = ("LWPOLYLINE", "POLYLINE_2D", "POLYLINE_3D")
 _LINEWORK = ("LINE", "ARC", *_POLYLINES)
 _OTHER_CURVES = ("SPLINE", "ELLIPSE")
-_SMALL_UNITS = {1: 0.0254, 4: 0.001, 5: 0.01}  # metres, by the code in $INSUNITS
+_SMALL_UNITS = {1: INCH, 4: MILLIMETRE, 5: CENTIMETRE}  # by the code in $INSUNITS
 _SHORTEST = 20.0  # metres; a header's unit is wrong if it makes every centre line shorter than this
 
 Tag = tuple[int, object]
@@ -52,7 +52,7 @@ def read_dwg(data: bytes, stem: str, unit: Unit, options: ReadOptions) -> Conten
     contents = read_dxf(_as_dxf(drawing.tags, drawing.units), stem, unit, options)
     if drawing.units in _SMALL_UNITS and not options.drawing_unit:
         unstated = read_dxf(_as_dxf(drawing.tags, 0), stem, unit, options)
-        if all(line.end / unit.metres * _SMALL_UNITS[drawing.units] < _SHORTEST for line in unstated.alignments):
+        if all(line.end / unit.metres * _SMALL_UNITS[drawing.units].metres < _SHORTEST for line in unstated.alignments):
             note = f"Its header's unit is too small for any centre line, so it was read in {unit.name}."
             warnings = [warning for warning in unstated.warnings if "[dxf] units" not in warning]
             contents = replace(unstated, warnings=[f"{note} [dxf] units changes that.", *warnings])

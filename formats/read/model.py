@@ -14,6 +14,7 @@ from gradeline.solver.model.profile import Profile
 from gradeline.solver.site import Terrain
 
 STRAIGHT_CURVATURE = 1e-8  # per metre; a plan element that curves less than this is written as a straight
+STATION_DECIMALS = 9  # Stations in metres are rounded to this, so that one place has one station however it was summed.
 
 
 # What shows that a file's lines are centre lines, from the surest: their format or a name; that they were drawn by

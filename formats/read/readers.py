@@ -13,7 +13,8 @@ from gradeline.formats.read.dwg import read_dwg
 from gradeline.formats.read.dxf.read import read_dxf
 from gradeline.formats.read.gis import read as gis
 from gradeline.formats.read.gis.geopackage import with_log_applied
-from gradeline.formats.read.grids import read_geotiff, read_srtm
+from gradeline.formats.read.grids.geotiff import read_geotiff
+from gradeline.formats.read.grids.srtm import read_srtm
 from gradeline.formats.read.ifc.read import read_ifc
 from gradeline.formats.read.landxml.read import read_landxml
 from gradeline.formats.read.lidar.read import read_cloud, read_header

@@ -57,6 +57,7 @@ class Design:
     scenario: str
     places: tuple[Place, ...]
     plan_change: PlanChange | None = None  # for the job that seeks a better plan
+    plan_job: str = ""  # for the job on the given plan: the name of that other job, if there is one
     junctions: tuple[JunctionLevels, ...] = ()  # in order along the line
     tied_files: tuple[str, ...] = ()  # the inputs that hold only roads to which this one is tied
     bound: LowerBound = _NOT_YET  # of the objective

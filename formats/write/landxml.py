@@ -3,7 +3,8 @@
 from lxml import etree
 
 from gradeline.formats.read.landxml.document import children, tag
-from gradeline.formats.read.landxml.plan_document import add, numbers_text, straight_document
+from gradeline.formats.read.landxml.kept_parts import add
+from gradeline.formats.read.landxml.plan_document import numbers_text, straight_document
 from gradeline.formats.read.landxml.signature import (
     DESIGN_DESCRIPTION,
     DESIGN_NAME,

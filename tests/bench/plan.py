@@ -13,7 +13,7 @@ from plan_jobs import CASAL_PUBLISHED, casal, line_file, tight_job, trials_for
 
 import gradeline
 from gradeline.daemon.job.problem.solving import solve
-from gradeline.daemon.job.problem.step import Steps
+from gradeline.daemon.job.problem.step import EarthworkByStep
 from gradeline.solver.api import appraise, optimise
 from gradeline.solver.plan_audit import audit_plan
 from gradeline.solver.plan_search import NEARLY_MET, GivenPlan, PlanSearch, first_valid
@@ -37,14 +37,14 @@ def _timed(call, *arguments):
 def _whole(trials):
     """The search in one process, the new plan's own profile, and its audit."""
     (to, *_), _ = trials.plans()
-    solved = solve(Steps(trials.mover.written(to)))
+    solved = solve(EarthworkByStep(trials.mover.moved_with_landxml(to)))
     assert all(check.passed for check in audit_plan(to.plan, trials.rules))
     return appraise(solved.solution.profile, solved.priced).cost, len(GivenPlan(to.plan).bends)
 
 
 def _measured(path, **settings):
     trials = trials_for(path, **settings)
-    problem = solve(Steps(trials.mover.job)).problem
+    problem = solve(EarthworkByStep(trials.mover.job)).problem
     fixed = min(_timed(optimise, problem)[1] for _ in range(2))
     (cost, bends), seconds = _timed(_whole, trials)
     given = appraise(trials.given.profile, problem).cost

@@ -10,7 +10,7 @@ from pathlib import Path
 from gradeline.daemon.job.find.copied_outputs import without_copies
 from gradeline.daemon.job.find.folder_settings import FolderSettings, settings_for
 from gradeline.daemon.job.find.output_folders import FolderOwner, assign_folders
-from gradeline.daemon.job.find.precedence import is_secondary, offered, on_primary_ground
+from gradeline.daemon.job.find.precedence import is_secondary, on_primary_ground, with_precedence
 from gradeline.daemon.job.find.read_options import not_shared, stationed
 from gradeline.daemon.job.find.table_matching import MatchedTable, table_named_after, table_of
 from gradeline.daemon.job.input_files import InputFile, InputReader, unopened
@@ -52,7 +52,7 @@ def find_jobs(files: FileStamps, reader: InputReader, others: Collection[Path] =
         unit, options = settings.unit, settings.options
         sources = [reader.get(path, files[path], unit, options) for path in paths]
         sources += [unopened(path) for path in sorted(others) if path.parent == folder]
-        jobs += _with_plans(_with_networks(list(_with_scenarios(offered(without_copies(sources)), settings))))
+        jobs += _with_plans(_with_networks(list(_with_scenarios(with_precedence(without_copies(sources)), settings))))
     return jobs
 
 
@@ -107,7 +107,7 @@ def _with_siblings(jobs: list[FoundJob]) -> list[FoundJob]:
         family += [job.runnable] if isinstance(job.runnable, Job) else []
         found.append((job, family))
     return [
-        replace(job, runnable=job.runnable.among(family)) if isinstance(job.runnable, Job) else job
+        replace(job, runnable=job.runnable.with_siblings(family)) if isinstance(job.runnable, Job) else job
         for job, family in found
     ]
 
@@ -123,7 +123,7 @@ def _folder_jobs(sources: list[InputFile], settings: FolderSettings) -> Iterator
     has_line, has_ground = any(lines.values()), any(s.contents.surveys and not is_secondary(s) for s in sources)
     for source in sources:
         contents, outputs = source.contents, output_folder(source.path)
-        faults = [source.problem] if source.problem else [error for _, error in contents.unreadable_ground]
+        faults = [source.error] if source.error else [error for _, error in contents.unreadable_ground]
         # Beside a survey, a drawing of lines alone is surely meant for a job.
         if (
             contents.no_line
@@ -191,7 +191,7 @@ def _job(
     sources: list[InputFile],
 ) -> Job:
     table, ground = own or table_of(alignment, source, sources, settings) or (None, None)
-    surveys = (s for s in sources if s.contents.is_site_data or s.problem)
+    surveys = (s for s in sources if s.contents.is_site_data or s.error)
     passed_over = tuple(s for s in sources if s.contents.no_ground and s is not source)
     unusable = tuple(sorted(found for s in sources if (found := s.unusable) and found.could_be_input))
     return Job(

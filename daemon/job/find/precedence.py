@@ -11,8 +11,8 @@ from dataclasses import replace
 
 from gradeline.daemon.job.find.table_matching import table_named_after
 from gradeline.daemon.job.ground.by_station import gap_warnings
-from gradeline.daemon.job.ground.choice import choose_ground, named_surface
-from gradeline.daemon.job.ground.surfaces import settings_line
+from gradeline.daemon.job.ground.choice import choose_ground
+from gradeline.daemon.job.ground.surfaces import named_surface, settings_line
 from gradeline.daemon.job.input_files import InputFile
 from gradeline.daemon.job.inputs import Job
 from gradeline.daemon.job.placing.systems import Site, is_in_degrees, surveys_in
@@ -38,19 +38,21 @@ def is_secondary(source: InputFile) -> bool:
     return source.path.suffix.lower() in SECONDARY or any(map(is_in_degrees, source.contents.surveys))
 
 
-def offered(sources: list[InputFile]) -> list[InputFile]:
+def with_precedence(sources: list[InputFile]) -> list[InputFile]:
     """Returns a folder's files, with each secondary one that is to start no job turned into a reason why not."""
     primary = [source.contents for source in sources if not is_secondary(source)]
     lines = [line for contents in primary for line in contents.alignments]
     has_ground = any(one.surveys for one in primary) or any(line.grounds for line in lines)
     has_jobs = any(one.tables for one in primary) or bool(lines and has_ground)
-    return [_offered(one, sources, lines, has_jobs) if is_secondary(one) else one for one in sources]
+    return [_with_precedence(one, sources, lines, has_jobs) if is_secondary(one) else one for one in sources]
 
 
-def _offered(source: InputFile, sources: list[InputFile], primary: list[Alignment], has_jobs: bool) -> InputFile:
+def _with_precedence(
+    source: InputFile, sources: list[InputFile], primary: list[Alignment], has_jobs: bool
+) -> InputFile:
     contents = source.contents
-    if source.problem:
-        return _passed_over(source, source.problem) if has_jobs else source
+    if source.error:
+        return _passed_over(source, source.error) if has_jobs else source
     if has_jobs and (gap := _gap_in(contents)):
         return _passed_over(source, gap)
     if not contents.has_lines:
@@ -117,7 +119,7 @@ def _has_surer_rival(source: InputFile, sources: list[InputFile]) -> bool:
 def _may_be_ground(source: InputFile) -> bool:
     found = source.contents
     is_survey = found.needs_extra or (source.unusable is not None and source.unusable.likeness == "survey")
-    return bool(found.surveys or found.tables or found.unreadable_ground or source.problem or is_survey)
+    return bool(found.surveys or found.tables or found.unreadable_ground or source.error or is_survey)
 
 
 def _is_twin(one: Alignment, other: Alignment) -> bool:
@@ -133,7 +135,7 @@ def _passed_over(source: InputFile, reason: InputError, likeness: Likeness | Non
     return replace(
         source,
         contents=replace(Contents.passed_over(reason), likeness=likeness, boundaries=source.contents.boundaries),
-        problem=None,
+        error=None,
     )
 
 

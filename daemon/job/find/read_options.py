@@ -8,7 +8,7 @@ from gradeline.daemon.job.settings.input_keys import DRAWING_UNITS
 from gradeline.daemon.job.settings.mistakes import SettingsError
 from gradeline.formats.read.coordinates.lines import georeferenced
 from gradeline.formats.read.dxf.centre import drawn_alignment
-from gradeline.formats.read.model import Alignment, CoordinateSystem, ReadOptions
+from gradeline.formats.read.model import STATION_DECIMALS, Alignment, CoordinateSystem, ReadOptions
 from gradeline.formats.stations import PlusStation
 
 _KEYS = {
@@ -43,7 +43,7 @@ def not_shared(settings: Settings, folder: ReadOptions) -> list[SettingsError]:
     for name, key in _KEYS.items():
         if getattr(own, name) != getattr(folder, name):
             mend = f"Move it to [{key.partition('.')[0]}], or give the alignment a folder of its own."
-            mistakes.append(settings.values[key].problem(f"{key} cannot be set for one alignment alone.", mend))
+            mistakes.append(settings.values[key].error(f"{key} cannot be set for one alignment alone.", mend))
     return mistakes
 
 
@@ -54,6 +54,7 @@ def stationed(alignment: Alignment, settings: Settings) -> Alignment:
         return alignment
     unit = alignment.stationing.unit
     start = start.value(start.digits) * unit.metres if isinstance(start, PlusStation) else start or 0.0
-    plan = replace(alignment.plan.reversed() if backwards else alignment.plan, start_station=round(start, 9))
+    plan = alignment.plan.reversed() if backwards else alignment.plan
+    plan = replace(plan, start_station=round(start, STATION_DECIMALS))
     settled = georeferenced(drawn_alignment(alignment.name, plan, unit), alignment.system)
     return replace(settled, warnings=settled.warnings[1:])  # The first warning only says how to set these.

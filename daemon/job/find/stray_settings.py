@@ -44,7 +44,5 @@ def _alignment_names(file: SettingsFile) -> Iterator[tuple[str, str]]:
 
 
 def _named_from(root: Path, folder: Path, mistake: SettingsError) -> SettingsError:
-    """Returns a mistake with its file named from the workspace's root, since no job tells the user which folder is
-    meant.
-    """
+    """Returns a mistake with its file named from the workspace's root, since no job says which folder is meant."""
     return replace(mistake, file=plain(Path(os.path.relpath(folder / mistake.file, root)).as_posix()))

@@ -46,7 +46,7 @@ def table_of(
     if own := table_named_after(source, alignment.name, sources):
         return own
     other_ground = alignment.grounds or any(
-        s.contents.surveys or s.contents.unreadable_ground or s.problem for s in sources
+        s.contents.surveys or s.contents.unreadable_ground or s.error for s in sources
     )
     if other_ground or len(tables) != 1 or sum(map(_line_count, sources)) != 1:
         return None

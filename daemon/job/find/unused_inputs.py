@@ -1,6 +1,6 @@
 """The files of a folder that no job can use, whatever ground the jobs then choose."""
 
-from gradeline.daemon.job.find.precedence import offered
+from gradeline.daemon.job.find.precedence import with_precedence
 from gradeline.daemon.job.input_files import InputFile
 from gradeline.formats.read.unused_file import UnusedFile
 from gradeline.formats.text import plain
@@ -11,7 +11,7 @@ _NO_LINE_FOR_BOREHOLES = "It holds boreholes, but its folder has no alignment. P
 
 def unused_inputs(sources: list[InputFile]) -> list[UnusedFile]:
     """Returns the files that gave nothing, and the surveys and boreholes that have no line beside them."""
-    sources = offered(sources)
+    sources = with_precedence(sources)
     unused = [source.unusable for source in sources if source.unusable]
     if any(source.contents.alignments or source.contents.unreadable for source in sources):
         return unused

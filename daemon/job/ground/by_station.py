@@ -9,7 +9,7 @@ from gradeline.daemon.job.ground.evidence import agree, ground_lines, is_design
 from gradeline.daemon.job.ground.surfaces import settings_line
 from gradeline.daemon.job.inputs import Job
 from gradeline.formats.errors import InputError
-from gradeline.formats.read.model import Alignment, GroundTable
+from gradeline.formats.read.model import STATION_DECIMALS, Alignment, GroundTable
 from gradeline.formats.read.size_limits import STATIONS
 from gradeline.formats.text import same_name
 from gradeline.formats.wording import Wording
@@ -100,7 +100,7 @@ def along_line(alignment: Alignment, table: GroundTable, name: str) -> GroundTab
             raise InputError(cause, "Give the stations that the drawing shows, and none that it shows twice.")
         return found[0]
 
-    stations = np.round([distance(station) for station in table.stations.tolist()], 9)
+    stations = np.round([distance(station) for station in table.stations.tolist()], STATION_DECIMALS)
     order = np.unique(stations, return_index=True)[1]
     sections = tuple(table.sections[k] for k in order) if table.sections else ()
     gaps = tuple((min(pair), max(pair)) for pair in ([distance(first), distance(last)] for first, last in table.gaps))

@@ -17,7 +17,15 @@ from gradeline.daemon.job.ground.evidence import (
 )
 from gradeline.daemon.job.ground.ground_errors import no_ground, off_survey
 from gradeline.daemon.job.ground.own_ground_line import left_out_notes, lookalike_notes, used_note
-from gradeline.daemon.job.ground.surfaces import Surface, blame, cover, named_surface, probes, surfaces_of, unreadable
+from gradeline.daemon.job.ground.surfaces import (
+    Surface,
+    cover,
+    ground_error,
+    named_surface,
+    probes,
+    surfaces_of,
+    unreadable,
+)
 from gradeline.daemon.job.ground.under_bridges import cut_with_bridges, filled_under
 from gradeline.daemon.job.input_files import InputFile
 from gradeline.daemon.job.inputs import Job
@@ -31,8 +39,6 @@ from gradeline.solver.model.arrays import Floats
 from gradeline.solver.model.plan import Plan
 from gradeline.solver.model.ranges import Range
 from gradeline.solver.site import Ground, OffSurvey, Terrain
-
-__all__ = ["JobGround", "Surface", "choose_ground", "named_surface"]
 
 _MOSTLY = 0.5  # of the line, which points must cover to count as lying under it
 
@@ -56,11 +62,13 @@ def choose_ground(
 
     `strata` are surfaces that the settings put under the ground, so they are not candidates. `bridges` need no survey.
     """
-    site = _paired(job, step, reach, strata, bridges)
+    site = _find_ground(job, step, reach, strata, bridges)
     return site if site.from_own_output else replace(site, warnings=site.warnings + left_out_notes(job.alignment))
 
 
-def _paired(job: Job, step: float, reach: float, strata: Collection[Terrain], bridges: Sequence[Range]) -> JobGround:
+def _find_ground(
+    job: Job, step: float, reach: float, strata: Collection[Terrain], bridges: Sequence[Range]
+) -> JobGround:
     """Takes the ground from the job's table, or else from what the settings name, or else from the evidence."""
     plan, setting = job.alignment.plan, job.settings.values.get("ground.surfaces")
     if job.table and job.ground_table and not _is_points(job):
@@ -76,7 +84,7 @@ def _paired(job: Job, step: float, reach: float, strata: Collection[Terrain], br
             returned = own in job.alignment.returned_grounds
             # The name may be meant for a surface in a file that could not be read.
             if returned and same_name(name, own.name) and unreadable(job):
-                raise blame(job, f'There is no surface "{name}" in this folder.', "Add the survey.")
+                raise ground_error(job, f'There is no surface "{name}" in this folder.', "Add the survey.")
             notes = [used_note(own), *_unread_notes(job)] if returned else _unread_notes(job)
             return replace(_from_alignment(job, own, step, notes, bridges), from_own_output=returned)
         choice = ChosenSurfaces(
@@ -157,6 +165,7 @@ def _from_surfaces(
         ground, unsurveyed = cut_with_bridges(plan, stations, terrains, reach, job.settings["ground.max_gap"], bridges)
     except OffSurvey as off:
         error = off_survey(job, plan, surfaces, stations, off.missing)
+        # Points that were left out, or a doubt about the coordinate system, may be why the line is off the survey.
         notes = (note for s in surfaces for note in (*s.survey.warnings, *s.source.contents.warnings))
         causes = dict.fromkeys(note for note in notes if note.startswith("Left out") or "coordinate system" in note)
         raise InputError(" ".join((error.cause, *causes)), error.mend) from None
@@ -190,7 +199,12 @@ def _surface_warnings(job: Job, plan: Plan, stations: Floats, surface: Surface) 
         cause = f"{surface.source.name} lies under the line with either coordinate as the northing."
         mend = 'Give it headings, or set under [ground]: columns = "PNEZD" or "PENZD" ("NEZ" or "ENZ" with no numbers).'
         raise InputError(cause, mend)
-    if survey.unit_assumed and survey.unit != unit and not job.settings.written("units") and not np.isnan(levels).all():
+    if (
+        survey.unit_assumed
+        and survey.unit != unit
+        and not job.settings.is_written("units")
+        and not np.isnan(levels).all()
+    ):
         cause = f"{surface.source.name} states no unit, and the alignment is in {unit.name}."
         raise InputError(cause, f'Say what the survey is in: units = "{unit.symbol}" or "{survey.unit.symbol}".')
     yield from survey.warnings

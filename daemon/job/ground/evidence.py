@@ -30,6 +30,8 @@ _LEAST_COVER = 0.3  # metres that such a patch must lie below the other, on aver
 _SPACING = 25.0  # metres between the stations at which surfaces are compared
 _GAP_SPACING = 1.0  # metres between the stations at which gaps between tiles are looked for
 _LEAST_PARALLEL = 8  # stations; fewer may keep one depth by chance
+_DENSE_SAMPLES = 64  # along a line of levels that may have few points of its own
+_SAME_DEPTH = MATCH / 3  # metres by which the depth of a formation below its profile may vary
 
 
 def agree(differences: Floats) -> bool:
@@ -67,7 +69,7 @@ def _runs_parallel(heights: Floats) -> bool:
     """Whether levels keep one depth below a profile for a third of their length: a pavement's thickness may change."""
     heights = heights[~np.isnan(heights)]
     below = np.sort(heights[(heights < 0) & (heights > -_PAVEMENT)])
-    run = (np.searchsorted(below, below + MATCH / 3) - np.arange(len(below))).max(initial=0)
+    run = (np.searchsorted(below, below + _SAME_DEPTH) - np.arange(len(below))).max(initial=0)
     return bool(run >= max(len(heights) / 3, _LEAST_PARALLEL))
 
 
@@ -96,7 +98,7 @@ def _vouched_for(alignment: Alignment, table: GroundTable) -> bool:
     others = [one for one in alignment.grounds if one is not table and not one.proposed]
     if not table.existing or alignment.profile is None or any(one.kind == table.kind for one in others):
         return False
-    stations = np.linspace(table.stations[0], table.stations[-1], _LEAST_PARALLEL**2)
+    stations = np.linspace(table.stations[0], table.stations[-1], _DENSE_SAMPLES)
     return not _runs_parallel(_above(alignment.profile, stations, np.interp(stations, table.stations, table.levels)))
 
 
@@ -104,7 +106,7 @@ def _only_touches(alignment: Alignment, table: GroundTable) -> bool:
     """Whether a line of few points leaves the profiles between them, as ground that is met only at the ends does."""
     if table.sections or len(table.stations) >= _LEAST_PARALLEL:
         return False
-    stations = np.linspace(table.stations[0], table.stations[-1], _LEAST_PARALLEL**2)
+    stations = np.linspace(table.stations[0], table.stations[-1], _DENSE_SAMPLES)
     return not matches_design(alignment, stations, np.interp(stations, table.stations, table.levels))
 
 
@@ -186,7 +188,7 @@ class Evidence:
         }
         for why, test in tests.items():
             sound = [surface for surface in rest if not test(surface)]
-            dropped = [s for s in rest if s not in sound and self._differ([s], sound, len(_NEAR))]
+            dropped = [s for s in rest if s not in sound and self._any_differ([s], sound, len(_NEAR))]
             rest = [surface for surface in rest if surface not in dropped]
             notes += [f"{surface} was not used: {why}." for surface in dropped]
         by_name = self._ruled_out_by_name(rest, under)
@@ -197,11 +199,11 @@ class Evidence:
         if proved and len(rest) < len(under) - len(designs):
             notes += lookalike_notes(lines)
         for beside in (s for s in self._levels if s not in under and not s.survey.proposed and rest):
-            if beside.survey.kind != "CgPoints" and not self._differ([beside], rest, None):
+            if beside.survey.kind != "CgPoints" and not self._any_differ([beside], rest, None):
                 rest.append(beside)
         reason = ", which matches the input's ProfSurf" if len(rest) == 1 and rest == proved else ""
         if by_name and not reason:
-            by_names_alone = all(surface_role(surface.names[0]) for surface in under if surface not in designs)
+            by_names_alone = all(surface_role(surface.name) for surface in under if surface not in designs)
             reason = f", chosen by the surfaces' names{'' if by_names_alone else ' and attributes'}"
         return ChosenSurfaces(rest, reason, notes, designs)
 
@@ -217,7 +219,7 @@ class Evidence:
     def _ruled_out_by_name(self, rest: list[Surface], under: list[Surface]) -> dict[Surface, str]:
         """Returns the surfaces that their names rule out and why, or none if the levels speak against the names."""
         grounds = [surface for surface in under if role_of(surface) == "the ground"]
-        others = {s: why for s, why in named_otherwise(rest).items() if self._differ([s], rest, len(_NEAR))}
+        others = {s: why for s, why in named_otherwise(rest).items() if self._any_differ([s], rest, len(_NEAR))}
         lines = ground_lines(self.job.alignment)
 
         def is_doubtful(ground: Surface) -> bool:
@@ -268,7 +270,7 @@ class Evidence:
                 return True
         return False
 
-    def _differ(self, some: list[Surface], others: list[Surface], rows: int | None) -> bool:
+    def _any_differ(self, some: list[Surface], others: list[Surface], rows: int | None) -> bool:
         """Whether any of `some` differs from any of `others`, at the first `rows` offsets or else at all of them."""
         pairs = ((self._levels[one][:rows], self._levels[other][:rows]) for one in some for other in others)
         return any((np.abs(one - other) > MATCH).any() for one, other in pairs)
@@ -278,7 +280,7 @@ class Evidence:
 
         Tiles that agree where they meet are one ground.
         """
-        rivals = [surface for surface in surfaces if self._differ([surface], surfaces, len(_NEAR))]
+        rivals = [surface for surface in surfaces if self._any_differ([surface], surfaces, len(_NEAR))]
         if not rivals:
             return
         levels = np.array([self._levels[surface][: len(_NEAR)] for surface in rivals])

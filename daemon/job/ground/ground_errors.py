@@ -5,7 +5,15 @@ import numpy as np
 from gradeline.daemon.job.ground.by_station import full_name
 from gradeline.daemon.job.ground.evidence import design_notes, is_design
 from gradeline.daemon.job.ground.own_ground_line import left_out_notes
-from gradeline.daemon.job.ground.surfaces import Surface, blame, cover, probes, settings_line, settings_lines, swap
+from gradeline.daemon.job.ground.surfaces import (
+    Surface,
+    cover,
+    ground_error,
+    probes,
+    settings_line,
+    settings_lines,
+    swap,
+)
 from gradeline.daemon.job.inputs import Job
 from gradeline.formats.errors import InputError
 from gradeline.formats.read.coordinates.reprojection import in_degrees
@@ -29,35 +37,33 @@ def no_ground(job: Job, plan: Plan, surfaces: list[Surface], designs: list[Surfa
     if designs:
         cause = f"The only ground under the line is {_names(designs)}: a design, by its levels or its file's word."
         mend = f"Add the survey. If that is the ground, set under [ground]: {settings_lines(job, designs)}."
-        return blame(job, cause + left_out, mend + passed)
+        return ground_error(job, cause + left_out, mend + passed)
     if not surfaces:
         mend = "Put a survey in the same folder: a LandXML surface, a DXF, a point file or a grid."
         if own := [table for table in job.alignment.grounds if is_design(job.alignment, table)]:
             options = " or ".join(settings_line(full_name(table)) for table in own[:_MOST_REASONS])
             mend += f" If it is the ground after all, set under [ground]: {options}."
-        return blame(job, f"There is no ground for this alignment.{left_out}", mend + passed)
+        return ground_error(job, f"There is no ground for this alignment.{left_out}", mend + passed)
     cause, points = f"The alignment lies wholly outside {_names(surfaces)}.", probes(plan)
     for surface in surfaces:
-        if found := _explained(job, surface, points):
-            return blame(job, f"{cause} {found[0]}{left_out}", found[1])
+        if found := _likely_cause(job, surface, points):
+            return ground_error(job, f"{cause} {found[0]}{left_out}", found[1])
     if (system := job.alignment.system) and system.reprojected_from and all(s.survey.system for s in surfaces):
         place = in_degrees(system, complex(points.mean()))
         cause += f" It is at latitude {place.imag:.4f}° and longitude {place.real:.4f}°."
-        return blame(
+        return ground_error(
             job, cause, f"Give a survey of that place, or check that its file has the longitude first.{passed}"
         )
     line, survey = points.mean(), complex(*surfaces[0].terrain.points[:, :2].mean(axis=0))
     metres = job.alignment.stationing.unit.metres
     line_at, survey_at = (f"({place.real / metres:.0f}, {place.imag / metres:.0f})" for place in (line, survey))
     cause += f" It is near {line_at} and the survey near {survey_at}; neither swapped axes nor feet would explain that."
-    sections = ""
+    advice = ""
     if any(surface.source.contents.tables for surface in surfaces):
-        sections = (
-            ' If a file holds stations and offsets, set [ground] columns = "SOZ" and name it after the alignment.'
-        )
+        advice = ' If a file holds stations and offsets, set [ground] columns = "SOZ" and name it after the alignment.'
     if job.alignment.system and not all(surface.survey.system for surface in surfaces):
-        sections += " Or give the survey's, as coordinate_system under [ground]."
-    return blame(job, cause + left_out, f"Export both in the same coordinate system.{sections}{passed}")
+        advice += " Or give the survey's, as coordinate_system under [ground]."
+    return ground_error(job, cause + left_out, f"Export both in the same coordinate system.{advice}{passed}")
 
 
 def off_survey(job: Job, plan: Plan, surfaces: list[Surface], stations: Floats, missing: Flags) -> InputError:
@@ -72,17 +78,17 @@ def off_survey(job: Job, plan: Plan, surfaces: list[Surface], stations: Floats, 
     if (
         len(surfaces) == 1
         and missing.mean() > _UNDER
-        and (found := _explained(job, surfaces[0], probes(plan), _WHOLLY_UNDER))
+        and (found := _likely_cause(job, surfaces[0], probes(plan), _WHOLLY_UNDER))
     ):
-        return blame(job, f"{cause} {found[0]}", f"{found[1]} Otherwise: {mend}")
-    return blame(job, cause, mend)
+        return ground_error(job, f"{cause} {found[0]}", f"{found[1]} Otherwise: {mend}")
+    return ground_error(job, cause, mend)
 
 
 def _names(surfaces: list[Surface]) -> str:
     return " and ".join(map(str, surfaces))
 
 
-def _explained(job: Job, surface: Surface, points: Points, least: float = _UNDER) -> tuple[str, str] | None:
+def _likely_cause(job: Job, surface: Surface, points: Points, least: float = _UNDER) -> tuple[str, str] | None:
     """Returns a cause and a mend if swapped axes or another unit would put the line on the survey, or None.
 
     Each is tried by moving the line the opposite way, and must put the share `least` of it on the survey.

@@ -9,9 +9,9 @@ _NOT_BARE: SurfaceRole = "something other than bare ground"
 def role_of(surface: Surface) -> SurfaceRole | None:
     """What its name says that a surface is; failing that its description, and then its state."""
     survey = surface.survey
-    if survey.kind == "grid" and names_another_grid(surface.names[0]):
+    if survey.kind == "grid" and names_another_grid(surface.name):
         return _NOT_BARE
-    return surface_role(surface.names[0]) or surface_role(survey.label) or ("the ground" if survey.existing else None)
+    return surface_role(surface.name) or surface_role(survey.label) or ("the ground" if survey.existing else None)
 
 
 def named_otherwise(rivals: list[Surface]) -> dict[Surface, str]:
@@ -19,7 +19,7 @@ def named_otherwise(rivals: list[Surface]) -> dict[Surface, str]:
     grounds = [surface for surface in rivals if role_of(surface) == "the ground"]
     found: dict[Surface, str] = {}
     # Designs are called DTM too, so that word counts only against a surface model.
-    if grounds or any(names_bare_earth(surface.names[0]) for surface in rivals):
+    if grounds or any(names_bare_earth(surface.name) for surface in rivals):
         found = {s: f"it is named as {_NOT_BARE}, and another as the ground" for s in rivals if role_of(s) == _NOT_BARE}
     for surface in rivals if grounds else ():
         role = role_of(surface)

@@ -40,13 +40,20 @@ class Surface:
         return _mirrored(terrain) if self.swapped else terrain
 
     @property
+    def name(self) -> str:
+        return self.survey.terrain.name
+
+    @property
+    def full_name(self) -> str:
+        return f"{self.source.name}/{self.name}"
+
+    @property
     def names(self) -> tuple[str, str, str]:
-        """The names by which the settings may refer to it: its own, its file's, and both together."""
-        name = self.survey.terrain.name
-        return name, self.source.name, f"{self.source.name}/{name}"
+        """The names by which the settings may refer to it."""
+        return self.name, self.source.name, self.full_name
 
     def __str__(self) -> str:
-        return f'"{self.names[0]}" in {self.names[1]}'
+        return f'"{self.name}" in {self.source.name}'
 
 
 def _mirrored(terrain: Terrain) -> Terrain:
@@ -92,10 +99,10 @@ def _settled(surface: Surface, points: Points) -> Surface:
 
 def unreadable(job: Job) -> list[str]:
     """Returns the names of the folder's files whose ground could not be read."""
-    return [source.name for source in job.surveys if source.problem or source.contents.unreadable_ground]
+    return [source.name for source in job.surveys if source.error or source.contents.unreadable_ground]
 
 
-def blame(job: Job, cause: str, mend: str) -> InputError:
+def ground_error(job: Job, cause: str, mend: str) -> InputError:
     """Returns an error about the ground.
 
     If a file in the folder is damaged, the error names it as the likelier cause.
@@ -110,20 +117,20 @@ def named_surface(job: Job, name: str, setting: SettingValue) -> Surface:
     surfaces = surfaces_of(job)
     found = [surface for surface in surfaces if any(same_name(name, known) for known in surface.names)]
     if len(found) > 1:
-        options = " or ".join(f'"{surface.names[2]}"' for surface in found)
-        raise setting.problem(f'"{name}" names {len(found)} surfaces.', f"Write {options}.")
+        options = " or ".join(f'"{surface.full_name}"' for surface in found)
+        raise setting.error(f'"{name}" names {len(found)} surfaces.', f"Write {options}.")
     if not found:
         cause = f'There is no surface "{name}" in this folder.'
         if unreadable(job) or not surfaces:
-            raise blame(job, cause, "Put the survey beside the alignment.")
-        raise setting.problem(cause, f'Did you mean "{nearest(name, [s.names[0] for s in surfaces])}"?')
+            raise ground_error(job, cause, "Put the survey beside the alignment.")
+        raise setting.error(cause, f'Did you mean "{nearest(name, [s.name for s in surfaces])}"?')
     return found[0]
 
 
 def settings_lines(job: Job, surfaces: Iterable[Surface]) -> str:
     """Returns the `surfaces = [...]` line that would choose each surface, by as short a name as the folder allows."""
-    taken = [name for other in surfaces_of(job) for name in other.names[:2]]
-    names = (s.names[0 if sum(same_name(s.names[0], name) for name in taken) == 1 else 2] for s in surfaces)
+    taken = [name for other in surfaces_of(job) for name in (other.name, other.source.name)]
+    names = (s.name if sum(same_name(s.name, name) for name in taken) == 1 else s.full_name for s in surfaces)
     return " or ".join(map(settings_line, names))
 
 

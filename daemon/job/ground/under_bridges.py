@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from gradeline.daemon.cache.stages import stage
-from gradeline.formats.read.model import GroundTable
+from gradeline.formats.read.model import STATION_DECIMALS, GroundTable
 from gradeline.solver.model.arrays import Flags, Floats
 from gradeline.solver.model.plan import Plan
 from gradeline.solver.model.ranges import Range, common, merged
@@ -92,4 +92,6 @@ def filled_under(table: GroundTable, bridges: Sequence[Range], max_gap: float) -
 def _under(gaps: Sequence[Range], bridges: Sequence[Range]) -> tuple[Range, ...]:
     """Gaps that only touch stay apart, since the section between them is surveyed."""
     narrowed = merged((float(np.nextafter(a, b)), float(np.nextafter(b, a))) for a, b in gaps)
-    return tuple((round(start, 9), round(end, 9)) for start, end in common(narrowed, bridges))
+    return tuple(
+        (round(start, STATION_DECIMALS), round(end, STATION_DECIMALS)) for start, end in common(narrowed, bridges)
+    )

@@ -8,20 +8,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gradeline.daemon.job.ties import AT_ONE_PLACE
+from gradeline.daemon.job.ties import SAME_PLACE
 from gradeline.formats.write.workspace.overview import SAME_END
 from gradeline.solver.model.arrays import Floats
 from gradeline.solver.model.plan import Plan, Points
 
 _CHORD = 4.0  # metres
-_MOST_CHORDS = 50_000
+_MOST_CHORDS = 50_000  # A line of over 200 km gets longer ones, to bound the memory.
 _RUN = 64  # chords that share one bounding circle
 _NEWTON_STEPS = 6
+_DECIMALS = 6  # A junction's station is rounded, so that noise in its last bits does not start another search.
 _EXACT = 0.005  # metres; points this close are one point, as exporters round them
 _GRAZING = math.sin(math.radians(0.5))  # Lines at a smaller angle run together, and do not cross.
 _IN_LINE = math.sin(math.radians(10))  # A road that joins at a smaller angle goes on in line with the other.
 _LONGEST_OVERSHOOT = 50.0  # metres by which a line that ends on another at a fine angle can pass it
-_SHORTEST_LOOP = 10.0  # metres
+_SHORTEST_LOOP = 10.0  # metres; points of one line that are closer than this along it only follow each other
 _TOGETHER = 30.0  # metres; lines that leave one end together for this far are variants of one route
 
 
@@ -34,7 +35,7 @@ class Meeting(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Trace:
+class CentreLine:
     """A centre line, with chords that are worked out only if they are needed."""
 
     plan: Plan
@@ -75,10 +76,10 @@ class Trace:
     def on_line(self, station: float) -> float:
         """The nearest station on the line. One that only rounding parts from an end is that end."""
         start, end = self.ends
-        return start if station < start + _EXACT else end if station > end - _EXACT else round(station, 6)
+        return start if station < start + _EXACT else end if station > end - _EXACT else round(station, _DECIMALS)
 
     def stops_at(self, station: float) -> bool:
-        return not self.is_closed and min(abs(station - end) for end in self.ends) <= AT_ONE_PLACE
+        return not self.is_closed and min(abs(station - end) for end in self.ends) <= SAME_PLACE
 
     def between(self, one: float, other: float) -> float:
         """The distance along the line between two stations, by the shorter way round a closed one."""
@@ -100,7 +101,7 @@ class Trace:
         return self.on_line(station), abs(self.at(station)[0] - point)
 
 
-def meetings(one: Trace, other: Trace, max_gap: float) -> list[Meeting]:
+def meetings(one: CentreLine, other: CentreLine, max_gap: float) -> list[Meeting]:
     """Where two lines cross, and where an end of either lies within `max_gap` of the other."""
     if not _near_runs(one, other, max_gap):
         return []
@@ -116,7 +117,7 @@ def meetings(one: Trace, other: Trace, max_gap: float) -> list[Meeting]:
     return _distinct(one, other, touches, list(_crossings(one, other)), max_gap)
 
 
-def meetings_with_itself(line: Trace, max_gap: float) -> list[Meeting]:
+def meetings_with_itself(line: CentreLine, max_gap: float) -> list[Meeting]:
     """Where a line closes, ends on itself or crosses itself. Of a line that ends there, the end comes second."""
     headings = [heading for element in line.plan.elements for heading in (element.heading, element.end_heading)]
     if np.ptp(np.unwrap(headings)) < math.pi and all(abs(one.sweep) < math.pi for one in line.plan.elements):
@@ -140,7 +141,7 @@ def meetings_with_itself(line: Trace, max_gap: float) -> list[Meeting]:
     return _distinct(line, line, touches, crossings, max_gap)
 
 
-def are_variants(one: Trace, other: Trace) -> bool:
+def are_variants(one: CentreLine, other: CentreLine) -> bool:
     """Whether two lines are alternatives: they share both ends, or leave one end along the same route."""
     shared = np.abs(one.end_points[:, None] - other.end_points) <= SAME_END
     if shared.diagonal().all() or np.fliplr(shared).diagonal().all():
@@ -153,22 +154,22 @@ def are_variants(one: Trace, other: Trace) -> bool:
     return False
 
 
-def _turn(one: Trace, other: Trace, stations: tuple[float, float]) -> complex:
+def _turn(one: CentreLine, other: CentreLine, stations: tuple[float, float]) -> complex:
     """The second line's direction, relative to the first's."""
     return other.at(stations[1])[1] / one.at(stations[0])[1]
 
 
-def _sense(one: Trace, other: Trace, stations: tuple[float, float]) -> int:
+def _sense(one: CentreLine, other: CentreLine, stations: tuple[float, float]) -> int:
     turn = _turn(one, other, stations)
     return 0 if abs(turn.imag) > _IN_LINE else 1 if turn.real > 0 else -1
 
 
-def _meeting(one: Trace, other: Trace, stations: tuple[float, float]) -> Meeting:
+def _meeting(one: CentreLine, other: CentreLine, stations: tuple[float, float]) -> Meeting:
     ends = one.stops_at(stations[0]), other.stops_at(stations[1])
     return Meeting(stations, ends, _sense(one, other, stations) if any(ends) else 0)
 
 
-def _near_runs(one: Trace, other: Trace, gap: float) -> list[list[int]]:
+def _near_runs(one: CentreLine, other: CentreLine, gap: float) -> list[list[int]]:
     """The first chords of each pair of runs that may come within `gap` of each other."""
     if abs(one.end_points.mean() - other.end_points.mean()) > (one.plan.length + other.plan.length) / 2 + gap:
         return []
@@ -178,7 +179,7 @@ def _near_runs(one: Trace, other: Trace, gap: float) -> list[list[int]]:
     return pairs
 
 
-def _crossings(one: Trace, other: Trace) -> Iterator[Meeting]:
+def _crossings(one: CentreLine, other: CentreLine) -> Iterator[Meeting]:
     for i, j in _near_runs(one, other, 0.0):
         p, q = one.points[i : i + _RUN + 1], other.points[j : j + _RUN + 1]
         u, v, between = np.diff(p)[:, None], np.diff(q), q[:-1] - p[:-1, None]
@@ -199,7 +200,7 @@ def _cross(a: Points, b: Points) -> Floats:
     return np.asarray((a.conj() * b).imag)
 
 
-def _exact_crossing(one: Trace, other: Trace, first: float, second: float) -> tuple[float, float] | None:
+def _exact_crossing(one: CentreLine, other: CentreLine, first: float, second: float) -> tuple[float, float] | None:
     """By Newton's method, from where two chords cross. None if the lines themselves only come close."""
     for _ in range(_NEWTON_STEPS):
         (p, u), (q, v) = one.at(first), other.at(second)
@@ -211,7 +212,9 @@ def _exact_crossing(one: Trace, other: Trace, first: float, second: float) -> tu
     return (one.on_line(first), other.on_line(second)) if is_met else None
 
 
-def _distinct(one: Trace, other: Trace, touches: list[Meeting], crossings: list[Meeting], gap: float) -> list[Meeting]:
+def _distinct(
+    one: CentreLine, other: CentreLine, touches: list[Meeting], crossings: list[Meeting], gap: float
+) -> list[Meeting]:
     """One meeting for each place. A line that runs a little past the one that it ends on meets it where they cross."""
 
     def apart(a: Meeting, b: Meeting) -> float:
@@ -223,9 +226,9 @@ def _distinct(one: Trace, other: Trace, touches: list[Meeting], crossings: list[
         overshoots = [c for c in crossings if apart(c, touch) <= min(gap / sine, gap + _LONGEST_OVERSHOOT) + _EXACT]
         crossings = [crossing for crossing in crossings if crossing not in overshoots]
         moved = touch._replace(stations=overshoots[0].stations) if overshoots and not touch.sense else touch
-        if all(apart(moved, known) > gap + AT_ONE_PLACE for known in found):
+        if all(apart(moved, known) > gap + SAME_PLACE for known in found):
             found.append(moved)
     for crossing in crossings:
-        if all(apart(crossing, known) > AT_ONE_PLACE for known in found):
+        if all(apart(crossing, known) > SAME_PLACE for known in found):
             found.append(crossing)
     return sorted(found)

@@ -6,31 +6,30 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import combinations_with_replacement, pairwise
 
 from gradeline.daemon.job.inputs import Job, Network
-from gradeline.daemon.job.junctions.meetings import Trace
-from gradeline.daemon.job.junctions.pairs import Pair
-from gradeline.daemon.job.ties import AT_ONE_PLACE, Arm, Junction
+from gradeline.daemon.job.junctions.meetings import CentreLine
+from gradeline.daemon.job.junctions.pairs import RoadPair
+from gradeline.daemon.job.ties import SAME_PLACE, Arm, Junction
 
 
 def with_networks(jobs: Sequence[Job]) -> dict[Job, Job]:
     """For each of a folder's jobs in one scenario that meets another or itself, the same job with its network."""
     roads = [job for job in jobs if job.alignment.plan and not job.alignment.placeholder_plan]
+    # Roads are numbered from the longest. Those of one length, to the millimetre, go by name.
     roads.sort(key=lambda job: (-round(job.alignment.end - job.alignment.start, 3), job.alignment.name))
-    traces = [Trace(job.alignment.plan) for job in roads if job.alignment.plan]
-    pairs = [Pair(roads, traces, numbers) for numbers in combinations_with_replacement(range(len(roads)), 2)]
+    traces = [CentreLine(job.alignment.plan) for job in roads if job.alignment.plan]
+    pairs = [RoadPair(roads, traces, numbers) for numbers in combinations_with_replacement(range(len(roads)), 2)]
     junctions = _one_to_a_place([junction for pair in pairs for junction in pair.junctions])
     junctions = _tied_to_one_variant(roads, junctions, {pair.numbers for pair in pairs if pair.are_variants})
     order, found = _design_order(len(roads), junctions), {}
     warnings = [(pair.numbers, warning) for pair in pairs for warning in pair.warnings()]
     for own, job in enumerate(roads):
-        met = {arm.road for one in junctions if own in (one.main.road, one.side.road) for arm in (one.main, one.side)}
+        met = {arm.road for one in junctions if one.arms_on(own) for arm in (one.main, one.side)}
         notes = tuple(warning for numbers, warning in warnings if own in numbers)
         if met or notes:
             needed = tied_to({own, *met}, junctions)
             numbers = {road: k for k, road in enumerate(road for road in order if road in needed)}
             inner = [one for one in junctions if one.main.road in needed and one.side.road in needed]
-            kept = tuple(
-                _renumbered(one, numbers) for one in inner if one.tied or own in (one.main.road, one.side.road)
-            )
+            kept = tuple(_renumbered(one, numbers) for one in inner if one.tied or one.arms_on(own))
             found[job] = replace(job, network=Network(tuple(roads[k] for k in numbers), kept, numbers[own], notes))
     return found
 
@@ -51,12 +50,13 @@ def _renumbered(junction: Junction, numbers: dict[int, int]) -> Junction:
 def _one_to_a_place(junctions: list[Junction]) -> list[Junction]:
     """Two side roads that join a main road at one place each meet that road, and not each other."""
 
-    def mains(arm: Arm, tied: bool) -> set[int]:
+    def mains(arm: Arm, only_tied: bool) -> set[int]:
+        """The main roads that an arm's road joins, in level, at that arm's place."""
         return {
             one.main.road
             for one in junctions
-            if one.side.road == arm.road and abs(one.side.station - arm.station) <= 2 * AT_ONE_PLACE
-            if not one.clearance and not one.is_loop and one.tied >= tied
+            if one.side.road == arm.road and abs(one.side.station - arm.station) <= 2 * SAME_PLACE
+            if not one.clearance and not one.is_loop and (one.tied or not only_tied)
         }
 
     return [

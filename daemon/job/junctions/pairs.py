@@ -11,7 +11,7 @@ import numpy as np
 
 from gradeline.daemon.job.ground.by_station import along_line
 from gradeline.daemon.job.inputs import Job
-from gradeline.daemon.job.junctions.meetings import Meeting, Trace, are_variants, meetings, meetings_with_itself
+from gradeline.daemon.job.junctions.meetings import CentreLine, Meeting, are_variants, meetings, meetings_with_itself
 from gradeline.daemon.job.problem.listed_items import listed_items
 from gradeline.daemon.job.ties import Arm, Junction
 from gradeline.formats.errors import InputError
@@ -25,6 +25,7 @@ _APPROACH_GRADE, _APPROACH_LENGTH = 0.02, 15.0  # Each is used where only the ot
 
 _SEPARATED = 4.0  # metres; the inputs' own profiles, if they cross this far apart, were meant not to meet
 _OTHER_GROUND = 3.0  # metres; ground lines that differ by more at one point are of different sites
+_SEAM = 1e-6  # metres round a closed line; two stations this close are its start and its end
 _AT_GRADE = "none"  # as the value of `over`
 
 
@@ -32,22 +33,22 @@ def check_pairs(job: Job) -> None:
     """Raises SettingsError for a [[junction]] that does not make sense, whichever roads it names."""
     for item in listed_items(job.settings, "junction", job.alignment):
         if "roads" not in item.given:
-            raise item.refuse("is not complete.", 'Give it roads = ["NAME", "NAME"].')
+            raise item.error("is not complete.", 'Give it roads = ["NAME", "NAME"].')
         for key, others in (("main", ()), ("over", (_AT_GRADE,))):
             roads = item.given["roads"]
             if key in item.given and not any(same_name(item.given[key], name) for name in (*roads, *others)):
                 cause = f'has {key} = "{item.given[key]}", which is not one of its roads.'
-                raise item.refuse(cause, f'Write "{roads[0]}" or "{roads[1]}".')
+                raise item.error(cause, f'Write "{roads[0]}" or "{roads[1]}".')
         if "clearance" in item.given and "over" not in item.given:
-            raise item.refuse("has a clearance, but does not say which road is above.", 'Give it over = "NAME".')
+            raise item.error("has a clearance, but does not say which road is above.", 'Give it over = "NAME".')
 
 
 @dataclass(frozen=True, eq=False)
-class Pair:
+class RoadPair:
     """Two roads of one folder, or one road twice."""
 
     roads: Sequence[Job]
-    traces: Sequence[Trace]
+    traces: Sequence[CentreLine]
     numbers: tuple[int, int]
 
     @cached_property
@@ -85,7 +86,7 @@ class Pair:
         if not self.junctions:
             gap = Wording(alignment.stationing).length(self._max_gap, 2)
             yield f"{table} was not used: they do not meet on one ground. Ends count within max_gap, {gap}."
-        elif self._over and not any(junction.clearance for junction in self.junctions):
+        elif self._upper_road and not any(junction.clearance for junction in self.junctions):
             yield f"{table} puts one over the other, but they do not cross. A road meets the one that it ends on."
 
     @property
@@ -94,7 +95,7 @@ class Pair:
         return float(self.given.get("max_gap", general))
 
     @property
-    def _over(self) -> str:
+    def _upper_road(self) -> str:
         over: str = self.given.get("over", _AT_GRADE)
         return "" if same_name(over, _AT_GRADE) else over
 
@@ -103,7 +104,7 @@ class Pair:
         main, side = sorted(arms, key=self._precedence)
         keys = self.roads[side.road].settings.table("junctions") | self.given
         junction = Junction(main, side, tied=bool(keys.get("tie")), sense=meeting.sense)
-        is_seam = junction.is_loop and self.traces[main.road].between(*meeting.stations) < 1e-6
+        is_seam = junction.is_loop and self.traces[main.road].between(*meeting.stations) < _SEAM
         if not (main.ends or side.ends or is_seam) and (separated := self._separated(junction, keys.get("clearance"))):
             return separated
         grade, length = keys.get("max_grade", _APPROACH_GRADE), keys.get("length", _APPROACH_LENGTH)
@@ -122,13 +123,15 @@ class Pair:
     def _separated(self, junction: Junction, clearance: float | None) -> Junction | None:
         """The crossing as a grade separation, if the settings, a bridge or the inputs' own profiles make it one."""
         arms = junction.main, junction.side
-        if "over" in self.given and not self._over:
+        if "over" in self.given and not self._upper_road:
             return None
-        above = [bool(self._over) and same_name(self._over, self.roads[arm.road].alignment.name) for arm in arms]
+        above = [
+            bool(self._upper_road) and same_name(self._upper_road, self.roads[arm.road].alignment.name) for arm in arms
+        ]
         if above[0] == above[1]:
             above = list(map(self._is_on_bridge, arms))
         usual = _CLEARANCE
-        if above[0] == above[1] and abs(rise := self._designed(arms[0]) - self._designed(arms[1])) >= _SEPARATED:
+        if above[0] == above[1] and abs(rise := self._input_level(arms[0]) - self._input_level(arms[1])) >= _SEPARATED:
             above, usual = [rise > 0, rise < 0], min(abs(rise), _CLEARANCE)
         if above[0] != above[1]:
             return replace(junction, clearance=clearance or usual, upper="main" if above[0] else "side")
@@ -141,7 +144,7 @@ class Pair:
             return any(z.given.get("kind") == "bridge" and z.range[0] <= arm.station <= z.range[1] for z in zones)
         return False
 
-    def _designed(self, arm: Arm) -> float:
+    def _input_level(self, arm: Arm) -> float:
         """The level of the input's own profile, or NaN."""
         profile = self.roads[arm.road].alignment.profile
         return float(profile.level_at(np.array([arm.station]))[0]) if profile else math.nan

@@ -12,21 +12,19 @@ from gradeline.daemon.cache.stages import on_behalf_of, recalled
 from gradeline.daemon.job.inputs import Job
 from gradeline.daemon.job.placing.surveys import with_surveys_placed
 from gradeline.daemon.job.problem.profile_problem import problem_of
-from gradeline.daemon.job.problem.solving import solve
-from gradeline.daemon.job.problem.step import Steps
-from gradeline.daemon.job.scenarios import best_of_scenarios
-from gradeline.daemon.job.ties import Ties
+from gradeline.daemon.job.problem.step import EarthworkByStep
+from gradeline.daemon.job.scenarios import solve_among_scenarios
+from gradeline.daemon.job.ties import LEVEL_DECIMALS, Ties
 from gradeline.formats.errors import InputError
 from gradeline.solver.api import appraise, is_ruled_out
 from gradeline.solver.model.profile import Profile
 from gradeline.solver.model.rule_set import RuleSet
 
-_LEVEL_DECIMALS = 6
 _GRADE_DECIMALS = 8
-_GAUGE = 0.001  # metres over which a grade is measured
+_GRADE_PROBE = 0.001  # metres to each side of a station, over which its grade is measured
 
 
-class Built(NamedTuple):
+class RoadProfile(NamedTuple):
     """A road's profile, and the ties under which it was found."""
 
     ties: Ties
@@ -35,28 +33,34 @@ class Built(NamedTuple):
 
     def level(self, station: float) -> float:
         """The finished level, curves included."""
-        return round(float(self.profile.level_at(np.array([station]))[0]), _LEVEL_DECIMALS)
+        return round(float(self.profile.level_at(np.array([station]))[0]), LEVEL_DECIMALS)
 
     def grade(self, station: float) -> float:
-        behind, ahead = self.profile.level_at(np.array([station - _GAUGE, station + _GAUGE])).tolist()
-        return round(float(ahead - behind) / (2 * _GAUGE), _GRADE_DECIMALS)
+        behind, ahead = self.profile.level_at(np.array([station - _GRADE_PROBE, station + _GRADE_PROBE])).tolist()
+        return round(float(ahead - behind) / (2 * _GRADE_PROBE), _GRADE_DECIMALS)
 
 
-Outcome = Built | InputError
+RoadOutcome = RoadProfile | InputError
 
 
 @dataclass(frozen=True, eq=False)
-class Road:
-    """Each search is cached by its problem, so it serves every job in the network, and that road's own."""
+class RoadSearch:
+    """The searches for one road's profile, under one set of ties after another.
+
+    Each search is cached by its problem, so it serves every job in the network, and that road's own.
+    """
 
     job: Job
     is_own: bool  # whether it is the job that is being run
-    _outcomes: dict[Ties, Outcome] = field(default_factory=dict)
+    _outcomes: dict[Ties, RoadOutcome] = field(default_factory=dict)
 
-    def tried(self, ties: Ties) -> Built | None:
-        """For ties that may well fail. Naming a conflict takes far longer than proving that there is one."""
-        outcome = None if self.rules_out(ties) else self.under(ties)
-        return outcome if isinstance(outcome, Built) else None
+    def try_under(self, ties: Ties) -> RoadProfile | None:
+        """The profile under ties that may well fail, or None.
+
+        The quick proof comes first, since naming a conflict takes far longer than proving that there is one.
+        """
+        outcome = None if self.rules_out(ties) else self.solve_under(ties)
+        return outcome if isinstance(outcome, RoadProfile) else None
 
     def rules_out(self, ties: Ties) -> bool:
         """Whether it is quickly proved that there is no profile."""
@@ -70,10 +74,10 @@ class Road:
 
     @property
     def failed_searches(self) -> int:
-        """A search that fails is slow, since it tries everything first."""
+        """How many searches have failed. Each is slow, since it tries everything before it gives up."""
         return sum(isinstance(outcome, InputError) for outcome in self._outcomes.values())
 
-    def under(self, ties: Ties) -> Outcome:
+    def solve_under(self, ties: Ties) -> RoadOutcome:
         if ties not in self._outcomes:
             job = self.job.with_ties(ties)
             try:
@@ -93,14 +97,14 @@ class Road:
     @cached_property
     def _untied_rules(self) -> RuleSet:
         job = with_surveys_placed(self.job)
-        return problem_of(job, Steps(job).first.earthwork).rules
+        return problem_of(job, EarthworkByStep(job).first.earthwork).rules
 
 
-def _search(job: Job) -> Outcome:
-    job = with_surveys_placed(job)  # A file that is locked just now must not be remembered as a failure.
+def _search(job: Job) -> RoadOutcome:
+    # This stays outside the `try`, so that a file which is locked just now is not cached as a road with no profile.
+    job = with_surveys_placed(job)
     try:
-        _, _, problem, solution = solve(Steps(job))
+        _, _, problem, solution = solve_among_scenarios(EarthworkByStep(job))
     except InputError as error:
         return error
-    solution = best_of_scenarios(job, problem, solution)
-    return Built(job.ties, solution.profile, appraise(solution.profile, problem.with_spans(solution.spans)).cost)
+    return RoadProfile(job.ties, solution.profile, appraise(solution.profile, problem.with_spans(solution.spans)).cost)

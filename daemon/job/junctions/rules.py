@@ -3,13 +3,13 @@
 import math
 
 from gradeline.daemon.job.inputs import Network
-from gradeline.daemon.job.ties import AT_ONE_PLACE, NO_TIES, Arm, Junction, Ties
+from gradeline.daemon.job.ties import NO_TIES, SAME_PLACE, Arm, Junction, Ties
 from gradeline.formats.read.model import Alignment
 from gradeline.solver.model.ranges import common
 from gradeline.solver.model.rule_set import Control, Limit
 
 
-def title(network: Network, junction: Junction, arm: Arm) -> str:
+def junction_title(network: Network, junction: Junction, arm: Arm) -> str:
     """The junction's name, as one of its arms knows it."""
     other = "itself" if junction.is_loop else network.roads[junction.opposite(arm).road].alignment.name
     if not junction.clearance:
@@ -22,11 +22,11 @@ def level_tie(network: Network, junction: Junction, arm: Arm, level: float) -> T
     """Fixes an arm's level. At a grade separation the arm may lie further from the other, but no nearer."""
     rise = junction.rise_of(arm)
     low, high = -math.inf if rise < 0 else level, math.inf if rise > 0 else level
-    return Ties(controls=(Control(title(network, junction, arm), arm.station, low, high),))
+    return Ties(controls=(Control(junction_title(network, junction, arm), arm.station, low, high),))
 
 
 def approach_tie(network: Network, junction: Junction, arm: Arm) -> Ties:
-    """What holds whatever the level: a side road's gentle approach, and that `limits.ends` yields to the junction."""
+    """The ties that need no level: a side road's greatest grade near the junction, and the end that it sets free."""
     alignment, other = network.roads[arm.road].alignment, junction.opposite(arm)
     ties = Ties(joined_ends=_joined_ends(alignment, junction, arm))
     if arm != junction.side or junction.approach is None:
@@ -44,14 +44,17 @@ def grade_tie(network: Network, junction: Junction, arm: Arm, grade: float) -> T
     key = "start_grade" if station == job.alignment.start else "end_grade"
     if job.settings[f"limits.{key}"] not in (None, "none"):
         return NO_TIES
-    return Ties(limits=(Limit(key, grade, ((station, station),), f"{title(network, junction, arm)}, in grade"),))
+    return Ties(
+        limits=(Limit(key, grade, ((station, station),), f"{junction_title(network, junction, arm)}, in grade"),)
+    )
 
 
 def _joined_ends(alignment: Alignment, junction: Junction, arm: Arm) -> tuple[float, ...]:
+    """The ends of an arm's road whose level comes from the junction, and not from `limits.ends`."""
     end = _end_near(alignment, arm.station)
     if arm.ends:  # Of two roads that both end here, the first still takes its level from `limits.ends`.
         return () if junction.opposite(arm).ends and arm == junction.leader else (end,)
-    is_ring_tied_at_its_ends = abs(end - arm.station) <= AT_ONE_PLACE and arm == junction.follower
+    is_ring_tied_at_its_ends = abs(end - arm.station) <= SAME_PLACE and arm == junction.follower
     return (alignment.start, alignment.end) if is_ring_tied_at_its_ends and not junction.is_loop else ()
 
 

@@ -9,7 +9,7 @@ from gradeline.daemon.job.input_files import InputFile
 from gradeline.daemon.job.inputs import Job
 from gradeline.daemon.job.placing.boundaries import with_boundaries_placed
 from gradeline.daemon.job.placing.clouds import Tile, TileGround, ground_of, tile_sets
-from gradeline.daemon.job.placing.systems import Fit, Site, is_in_degrees, surveys_in
+from gradeline.daemon.job.placing.systems import Site, SurveyFit, is_in_degrees, surveys_in
 from gradeline.formats.errors import InputError
 from gradeline.formats.read.common.surveys import survey_of_triangles
 from gradeline.formats.read.coordinates.corridor import Corridor, places_of
@@ -37,26 +37,26 @@ def with_surveys_placed(job: Job) -> Job:
         return job
     if warnings := site.scale_warnings():
         job = replace(job, alignment=replace(job.alignment, warnings=(*warnings, *job.alignment.warnings)))
-    if is_ready and not _chosen_system(job):
+    if is_ready and not _reprojected_system(job):
         return job
     if stated := job.settings["ground.coordinate_system"]:
         known_crs(CoordinateSystem(stated))  # A mistyped code must not pass for none.
     placed: Placed = {}
-    fits: dict[Survey, Fit] = {}
+    fits: dict[Survey, SurveyFit] = {}
     for survey in site.surveys:
         try:
             fits[survey] = site.fit(survey)
         except InputError as error:
             placed[survey] = error
-    corridor = Corridor.round(plan)
+    corridor = Corridor.around(plan)
     checksums = _place_clouds(job, fits, corridor, placed)
     for survey, fit in fits.items():
         if survey not in placed:
             placed[survey] = _place(job, site, survey, fit, replace(corridor, reprojection=fit.reprojection))
-    if chosen := _chosen_system(job):
+    if chosen := _reprojected_system(job):
         for old, new in placed.items():
             if isinstance(new, Survey) and not (is_in_degrees(old) or is_projected(old.system)):
-                placed[old] = _assumed(new, chosen)
+                placed[old] = _with_assumed_note(new, chosen)
     files = {source: _file_with(source, placed, checksums.get(source, source.sha256)) for source in job.surveys}
     emptied = tuple(new for old, new in files.items() if old.contents.surveys and new.unusable)
     return replace(
@@ -69,32 +69,29 @@ def with_surveys_placed(job: Job) -> Job:
     )
 
 
-def _chosen_system(job: Job) -> CoordinateSystem | None:
+def _reprojected_system(job: Job) -> CoordinateSystem | None:
     """Returns the line's system if it was reprojected, since nothing then says that a survey shares it."""
     system = job.alignment.system
     return system if system and system.reprojected_from else None
 
 
-def _assumed(survey: Survey, system: CoordinateSystem) -> Survey:
+def _with_assumed_note(survey: Survey, system: CoordinateSystem) -> Survey:
     note = f"It states no coordinate system, and was taken to be in {system_name(system)}, like the line. "
     note += "On another datum it would lie up to 200 m out. [ground] coordinate_system says which it is in."
     return replace(survey, warnings=(note, *survey.warnings))
 
 
 def _file_with(source: InputFile, placed: Placed, sha256: str) -> InputFile:
+    """Returns a file with its surveys as they were placed, or with the reason if that leaves it nothing."""
     found = [placed[survey] for survey in source.contents.surveys]
     surveys = [one for one in found if isinstance(one, Survey)]
-    if (
-        found
-        and not surveys
-        and isinstance(found[0], InputError)
-        and not (source.contents.has_lines or source.contents.boundaries)
-    ):
+    has_more = surveys or source.contents.has_lines or source.contents.boundaries
+    if found and isinstance(found[0], InputError) and not has_more:
         return replace(source, contents=replace(Contents.passed_over(found[0]), likeness="survey"))
     return replace(source, sha256=sha256, contents=replace(source.contents, surveys=surveys))
 
 
-def _place_clouds(job: Job, fits: dict[Survey, Fit], corridor: Corridor, placed: Placed) -> dict[InputFile, str]:
+def _place_clouds(job: Job, fits: dict[Survey, SurveyFit], corridor: Corridor, placed: Placed) -> dict[InputFile, str]:
     """Adds to `placed` the clouds that reach the corridor. Returns their files' checksums, which only now are known."""
     tiles = []
     for source in job.surveys:
@@ -111,19 +108,22 @@ def _place_clouds(job: Job, fits: dict[Survey, Fit], corridor: Corridor, placed:
     return checksums
 
 
-def _tile_survey(tile: Tile, ground: TileGround, survey: Survey, fit: Fit) -> Survey | InputError:
+def _tile_survey(tile: Tile, ground: TileGround, survey: Survey, fit: SurveyFit) -> Survey | InputError:
     if ground.survey:
-        return _told(replace(ground.survey, unit=survey.unit, unit_assumed=survey.unit_assumed), survey, fit)
+        return _with_system_note(
+            replace(ground.survey, unit=survey.unit, unit_assumed=survey.unit_assumed), survey, fit
+        )
     return no_ground_class(tile.cloud, " near the line") if fit.share and not ground.points else survey
 
 
-def _place(job: Job, site: Site, survey: Survey, fit: Fit, corridor: Corridor) -> Survey | InputError:
+def _place(job: Job, site: Site, survey: Survey, fit: SurveyFit, corridor: Corridor) -> Survey | InputError:
+    """Returns one survey in the line's system, or why it cannot serve. One that is far off is left as it is."""
     terrain, change = survey.terrain, fit.reprojection
     if change is None:
         if isinstance(terrain, Unplaced) and not corridor.box_within(places_of(terrain.points), _FAR):
             # As a plain surface, its outline lets a job tell whether another unit would put it under the line.
             return replace(survey, terrain=Terrain(terrain.name, terrain.points, terrain.faces))
-        return _told(survey, survey, fit)
+        return _with_system_note(survey, survey, fit)
     moved: Survey | None = None
     if grid := _grid_of(survey):
         moved = _placed_grid(job, site, survey, grid, corridor)
@@ -132,7 +132,7 @@ def _place(job: Job, site: Site, survey: Survey, fit: Fit, corridor: Corridor) -
         new, sparse = recalled("reprojection", depends_on, lambda: _placed_triangles(survey, change, fit.swapped))
         moved = replace(survey, terrain=new, sparse=sparse, axes="stated")
     if moved:
-        return _told(moved, survey, fit)
+        return _with_system_note(moved, survey, fit)
     if not isinstance(terrain, Unplaced):
         return survey
     cause = f"The line, at latitude {site.place.imag:.4f}° and longitude {site.place.real:.4f}°, is off its ground."
@@ -188,7 +188,7 @@ def _placed_triangles(survey: Survey, change: Reprojection, swapped: bool) -> tu
     return moved(survey.terrain).indexed(), survey.sparse and moved(survey.sparse)
 
 
-def _told(new: Survey, old: Survey, fit: Fit) -> Survey:
+def _with_system_note(new: Survey, old: Survey, fit: SurveyFit) -> Survey:
     """Returns a placed survey with a warning that says what was done about its coordinate system."""
     if change := fit.reprojection:
         note = f"It was reprojected from {system_name(change.source)} to {system_name(change.target)}."
@@ -197,6 +197,7 @@ def _told(new: Survey, old: Survey, fit: Fit) -> Survey:
     if fit.misstated and old.system:
         note = (
             f"It states {system_name(old.system)}, which is not the alignment's system, but lies under the line only "
+            "as it is, so it was not reprojected. Check both."
         )
-        return replace(new, warnings=(f"{note}as it is, so it was not reprojected. Check both.", *new.warnings))
+        return replace(new, warnings=(note, *new.warnings))
     return new

@@ -29,7 +29,7 @@ from gradeline.solver.model.plan import Points
 _SAME_PLACE = 0.005  # metres; two systems that move the line less than this are one
 
 
-class Fit(NamedTuple):
+class SurveyFit(NamedTuple):
     """How a survey lies under a line."""
 
     share: float  # of the line
@@ -91,9 +91,9 @@ class Site:
             "proportion. Reproject the line to a national grid or UTM in your GIS, or give it as KML or GeoJSON.",
         )
 
-    def fit(self, survey: Survey) -> Fit:
+    def fit(self, survey: Survey) -> SurveyFit:
         """Raises InputError if the survey is in degrees and nothing says where the line is."""
-        as_it_is = Fit(0.0) if is_in_degrees(survey) else _best_way_round(survey, self.points)
+        as_it_is = SurveyFit(0.0) if is_in_degrees(survey) else _best_way_round(survey, self.points)
         if self.states_one_system or not (is_in_degrees(survey) or is_projected(survey.system)):
             return as_it_is
         try:
@@ -103,11 +103,11 @@ class Site:
                 raise
             return as_it_is._replace(misstated=True)
 
-    def _fit_by_system(self, survey: Survey, as_it_is: Fit) -> Fit:
+    def _fit_by_system(self, survey: Survey, as_it_is: SurveyFit) -> SurveyFit:
         assert survey.system is not None
         if self.system is None:
             if is_in_degrees(survey):
-                raise self._nowhere(survey)
+                raise self._no_system_error(survey)
             return as_it_is
         change = reprojection(survey.system, self.system, self.place)
         moved = change.back(self.points)
@@ -122,7 +122,7 @@ class Site:
         except InputError:
             return 0.0
 
-    def _nowhere(self, survey: Survey) -> InputError:
+    def _no_system_error(self, survey: Survey) -> InputError:
         """The zone is only offered, since the same numbers on another datum lie up to 200 m away."""
         assert survey.system is not None
         middle = in_degrees(survey.system, complex(places_of(survey.terrain.points).mean()))
@@ -133,9 +133,9 @@ class Site:
         return InputError("It is in degrees, and the alignment states no coordinate system to reproject it to.", mend)
 
 
-def _best_way_round(survey: Survey, points: Points) -> Fit:
+def _best_way_round(survey: Survey, points: Points) -> SurveyFit:
     given, swapped = _cover(survey, points), 0.0 if survey.axes == "stated" else _cover(survey, swap(points))
-    return Fit(max(given, swapped), swapped=swapped > given)
+    return SurveyFit(max(given, swapped), swapped=swapped > given)
 
 
 def _cover(survey: Survey, points: Points) -> float:

@@ -13,6 +13,7 @@ from gradeline.daemon.job.plan.maps import corridor_edges, levels_at, reliefs
 from gradeline.daemon.job.plan.moved_job import JobMover
 from gradeline.daemon.job.plan.plan_job import plan_scenario
 from gradeline.daemon.job.problem.dearer_land import land_areas
+from gradeline.daemon.job.problem.warnings import first_breaches
 from gradeline.formats.text import plain
 from gradeline.formats.wording import Wording
 from gradeline.formats.write.design import Design, Setting
@@ -26,14 +27,13 @@ from gradeline.solver.site import Terrain
 
 _CROSS_SLOPES = re.compile(rb"<(\w+:)?(Cant|Superelevation)\b")
 _SHIFTS = 1000  # along the line, for the chart
-_MOST_NAMED = 3  # limits that the given plan breaks
 _WORTH_A_NOTE = 0.1  # share of the corridor's edge that is off the survey
 _MOST_DEFLECTION = 3.0  # radians; the PI of a sharper bend is too far off to list
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
-    """What is known before the search."""
+class SearchStart:
+    """The job on the given plan, from which the search starts."""
 
     mover: JobMover
     rules: PlanRules
@@ -43,37 +43,37 @@ class Outcome:
 
 
 def with_plan_change(
-    outcome: Outcome, after: Totals, checks: list[Check], to: MovedPlan | None, design: Design
+    search_start: SearchStart, after: Totals, checks: list[Check], to: MovedPlan | None, design: Design
 ) -> Design:
-    """`to` is None if the design is on the given plan."""
-    job, rules = outcome.mover.job, outcome.rules
+    """Adds to a design how its plan differs from the given one. `to` is None if it is on the given plan."""
+    job, rules = search_start.mover.job, search_start.rules
     plan, given = to.plan if to else rules.given, TracedLine(rules.given)
     stations = np.linspace(plan.start_station, plan.end_station, _SHIFTS)
-    edges, terrains = corridor_edges(given, rules.max_shift), [one.terrain for one in outcome.mover.laid.surfaces]
+    edges, terrains = corridor_edges(given, rules.max_shift), [one.terrain for one in search_start.mover.laid.surfaces]
     change = PlanChange(
         scenario=job.settings.scenario,
         rules=rules,
         stationing=job.alignment.stationing,
         moved=to,
-        before=outcome.before,
+        before=search_start.before,
         after=after,
-        given_breaks=outcome.given_breaks,
+        given_breaks=search_start.given_breaks,
         checks=tuple(checks),
         bends=tuple(_bends(plan)),
         given_bends=len(list(_bends(rules.given))),
         corridor=edges,
         stations=stations,
-        shifts=given.sight(plan.locate(stations)[0]).offsets * (to is not None),
-        items=tuple(outcome.mover.items(to)) if to else (),
+        shifts=given.sight(plan.locate(stations)[0]).offsets if to else np.zeros_like(stations),
+        items=tuple(search_start.mover.items(to)) if to else (),
         dear_land=tuple(area for area, _ in land_areas(job)),
         reliefs=reliefs(rules, terrains),
-        notes=(*outcome.notes, *_survey_notes(edges, terrains)),
+        notes=(*search_start.notes, *_survey_notes(edges, terrains)),
     )
     design = replace(design, scenario=plan_scenario(job.settings.scenario), plan_change=change)
-    warnings = (*_warnings(outcome, change, design), *design.warnings)
+    warnings = (*_warnings(search_start, change, design), *design.warnings)
     if to is None:
         return replace(design, warnings=warnings)
-    return replace(design, warnings=warnings, settings=tuple(_as_written(design.settings, outcome.mover)))
+    return replace(design, warnings=warnings, settings=tuple(_as_written(design.settings, search_start.mover)))
 
 
 def has_cross_slopes(job: Job) -> bool:
@@ -88,7 +88,7 @@ def _survey_notes(edges: Sequence[Points], terrains: Sequence[Terrain]) -> Itera
 
 def _as_written(listed: tuple[Setting, ...], mover: JobMover) -> Iterator[Setting]:
     """The moved job names its surfaces, which the user need not have done."""
-    return (one for one in listed if one.key != "ground.surfaces" or mover.job.settings.written(one.key))
+    return (one for one in listed if one.key != "ground.surfaces" or mover.job.settings.is_written(one.key))
 
 
 def _bends(plan: Plan) -> Iterator[Bend]:
@@ -102,16 +102,15 @@ def _bends(plan: Plan) -> Iterator[Bend]:
         yield Bend(run.start, run.end, point, turn, run.radius, run.lengths[0], run.lengths[2])
 
 
-def _warnings(outcome: Outcome, change: PlanChange, design: Design) -> Iterator[str]:
-    job, words = outcome.mover.job, Wording(change.stationing)
+def _warnings(search_start: SearchStart, change: PlanChange, design: Design) -> Iterator[str]:
+    job, words = search_start.mover.job, Wording(change.stationing)
     if design.objective != "cost":
         yield "Cut plus fill was minimised, with no price for length, so a longer way round is free."
     elif not job.settings["prices.length"]:
         yield "No price is set for length, so a longer way round is free. Set length under [prices]."
     if broken := change.given_breaks:
-        more = f"; and {len(broken) - _MOST_NAMED} more" * (len(broken) > _MOST_NAMED)
-        listed = "; ".join(map(words.breach, broken[:_MOST_NAMED]))
-        yield plain(f"The given plan breaks limits that the new one keeps, so it may be cheaper: {listed}{more}.")
+        breaches = first_breaches(broken, words)
+        yield plain(f"The given plan breaks limits that the new one keeps, so it may be cheaper: {breaches}.")
     if not change.is_moved:
         return
     yield from (f"On the given plan: {warning}" for warning in job.alignment.warnings)

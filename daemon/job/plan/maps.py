@@ -37,8 +37,9 @@ def _relief(rules: PlanRules, terrains: Sequence[Terrain], start: float, end: fl
     points = rules.given.locate(np.linspace(start, end, _PROBES))[0]
     along = np.exp(1j * np.angle(points[-1] - points[0]))
     seen, margin = (points - points[0]) / along, rules.max_shift + _MARGIN * (end - start)
-    low = complex(seen.real.min(), seen.imag.min()) - margin * (0.5 + 1j)
-    size = complex(seen.real.max(), seen.imag.max()) + margin * (0.5 + 1j) - low
+    border = complex(margin / 2, margin)  # The next map shows what lies beyond each end.
+    low = complex(seen.real.min(), seen.imag.min()) - border
+    size = complex(seen.real.max(), seen.imag.max()) + border - low
     cell = max(size.real, size.imag) / _CELLS
     nodes = np.add.outer(1j * np.arange(round(size.imag / cell) + 1), np.arange(round(size.real / cell) + 1))
     origin = complex(points[0] + along * low)
@@ -60,6 +61,7 @@ def corridor_edges(given: TracedLine, max_shift: float) -> tuple[Points, ...]:
     plan = given.plan
     points, directions = plan.locate(np.linspace(plan.start_station, plan.end_station, _EDGE_POINTS))
     headings = np.unwrap(np.angle(directions))
+    # Points are repeated at a kink, so that the edge turns round it in small steps.
     progress = np.append(0, np.cumsum(1 + np.abs(np.diff(headings)) // _CORNER))
     every = np.arange(progress[-1] + 1)
     points, across = np.interp(every, progress, points), 1j * np.exp(1j * np.interp(every, progress, headings))

@@ -9,16 +9,20 @@ from lxml import etree
 
 from gradeline.daemon.job.input_files import InputFile
 from gradeline.daemon.job.inputs import Job
-from gradeline.daemon.job.junctions.give_way import Designs
-from gradeline.daemon.job.junctions.steps import TiedJob
+from gradeline.daemon.job.junctions.give_way import NetworkProfiles
+from gradeline.daemon.job.junctions.tied_job import TiedJob
 from gradeline.daemon.job.problem.earthwork import JobEarthwork
-from gradeline.daemon.job.problem.listed_items import ListedItem, listed_items, metres_shown, stations_shown_as
+from gradeline.daemon.job.problem.listed_items import (
+    ListedItem,
+    listed_items,
+    stations_on_or_beyond,
+)
 from gradeline.daemon.job.problem.soils import borehole_source
 from gradeline.daemon.job.settings.file import SettingsLayer, SettingValue
 from gradeline.daemon.job.settings.keys import LISTS
 from gradeline.daemon.job.settings.values import a_station
 from gradeline.daemon.job.ties import Arm, Ties
-from gradeline.formats.read.landxml.document import children
+from gradeline.formats.read.landxml.document import child
 from gradeline.formats.read.landxml.plan_document import drawn_document
 from gradeline.formats.read.model import Alignment, Boreholes
 from gradeline.formats.stations import Stationing
@@ -42,7 +46,7 @@ class JobMover:
     rules: RuleSet
 
     def moved(self, to: MovedPlan) -> Job:
-        """The input's own ground lines, profile and cant belong to the given plan, and are left behind."""
+        """The job on another plan. The input's ground lines, profile and cant hold for the given one alone."""
         given, plan, settings = self.job.alignment, to.plan, self.job.settings
         alignment = Alignment(
             given.name,
@@ -53,7 +57,7 @@ class JobMover:
             profile=self._approved_parts(to),
             system=given.system,
         )
-        values = settings.values | self._fixed_values | dict(self._lists(to))
+        values = settings.values | self._fixed_values | dict(self._moved_lists(to))
         surveys = tuple(self._with_boreholes(one, to) if one is self._boreholes else one for one in self.job.surveys)
         return replace(
             self.job,
@@ -64,14 +68,14 @@ class JobMover:
             settings=replace(settings, values=values),
             siblings=(),
             network=None,
-            ties=self._ties(to),
+            ties=self._moved_ties(to),
             moves_plan=False,
         )
 
-    def with_junctions(self, moved: Job, designs: Designs, to: MovedPlan) -> TiedJob:
+    def with_junctions(self, moved: Job, profiles: NetworkProfiles, to: MovedPlan) -> TiedJob:
         """The moved job among the other roads, which stay as they were designed for the given plan."""
         if (network := self.job.network) is None:
-            return TiedJob(moved, designs)
+            return TiedJob(moved, profiles)
 
         def arm(one: Arm) -> Arm:
             return one._replace(station=self._station(one.station, to)) if one.road == network.own else one
@@ -80,30 +84,31 @@ class JobMover:
         roads = tuple(moved if k == network.own else road for k, road in enumerate(network.roads))
         among = replace(moved, network=replace(network, roads=roads, junctions=tuple(junctions.values())))
         return TiedJob(
-            among, Designs(designs.outcomes, {junctions[one]: level for one, level in designs.agreed.items()})
+            among, NetworkProfiles(profiles.outcomes, {junctions[one]: level for one, level in profiles.agreed.items()})
         )
 
-    def written(self, to: MovedPlan) -> Job:
-        """With the document from which profile.xml is made."""
+    def moved_with_landxml(self, to: MovedPlan) -> Job:
+        """As `moved`, with the document from which profile.xml is made."""
         job, given = self.moved(to), self.job.alignment
         root = etree.fromstring(drawn_document(to.plan, given.stationing.unit))
-        root[1:1] = list(children(etree.fromstring(given.source), "CoordinateSystem"))[:1] if given.source else []
+        if given.source and (system := child(etree.fromstring(given.source), "CoordinateSystem")) is not None:
+            root.insert(1, system)  # It follows Units.
         return replace(job, alignment=replace(job.alignment, source=etree.tostring(root)))
 
     def items(self, to: MovedPlan) -> Iterator[MovedItem]:
         """Each station of the settings and the boreholes, on both plans."""
         places = [
             (item.source.key + (f", {key}" if key != "station" else ""), item.name, station)
-            for items in self._placed.values()
+            for items in self._stationed_items.values()
             for item, stations in items
             for key, station in stations.items()
         ]
-        places += [("borehole", f"line {line}", station) for line, station in self._holes]
+        places += [("borehole", f"line {line}", station) for line, station in self._borehole_stations]
         for kind, name, station in places:
             yield MovedItem(kind, name, station, self._station(station, to), self._shift(station, to))
 
     @cached_property
-    def _placed(self) -> dict[str, list[tuple[ListedItem, dict[str, float]]]]:
+    def _stationed_items(self) -> dict[str, list[tuple[ListedItem, dict[str, float]]]]:
         """The items of each list that has stations, each with those that it gives."""
         found = {}
         for kind, keys in LISTS.items():
@@ -117,18 +122,18 @@ class JobMover:
         return borehole_source(self.job)
 
     @cached_property
-    def _holes(self) -> list[tuple[int, float]]:
+    def _borehole_stations(self) -> list[tuple[int, float]]:
         """Each borehole's line in its file, and its station."""
         table, alignment = self._boreholes and self._boreholes.contents.boreholes, self.job.alignment
         return [
-            (hole.line, (stations_shown_as(hole.station, alignment) or [metres_shown(hole.station, alignment)])[0])
-            for hole in (table.holes if table else ())
+            (hole.line, stations_on_or_beyond(hole.station, alignment)[0]) for hole in (table.holes if table else ())
         ]
 
     @cached_property
     def _fixed_values(self) -> SettingsLayer:
         """What the given job settled for itself: its ground, and the grades at its ends."""
-        names, values = tuple(surface.names[2] for surface in self.laid.surfaces), self.job.settings.values
+        names, values = tuple(surface.full_name for surface in self.laid.surfaces), self.job.settings.values
+        # If the user named no surface, a message about one points at the line that set the search going.
         chosen = values["plan.max_shift"]._replace(key="ground.surfaces")
         found = {"ground.surfaces": values.get("ground.surfaces", chosen)._replace(value=names)}
         for limit in (limit for limit in self.rules.limits if limit.key in _END_GRADES):
@@ -136,7 +141,7 @@ class JobMover:
                 found[key] = values[key]._replace(value=limit.value)
         return found
 
-    def _ties(self, to: MovedPlan) -> Ties:
+    def _moved_ties(self, to: MovedPlan) -> Ties:
         ties, at = self.job.ties, partial(self._station, to=to)
         return Ties(
             tuple(replace(one, station=at(one.station)) for one in ties.controls),
@@ -145,7 +150,10 @@ class JobMover:
         )
 
     def _station(self, given: float, to: MovedPlan) -> float:
-        """A held range moves as one piece. Beyond an end of the line, the distance from that end is kept."""
+        """The station on the new plan of a `given` one.
+
+        A held range moves as one piece. Beyond an end of the line, the distance from that end is kept.
+        """
         within = min(max(given, to.given_stations[0]), to.given_stations[-1])
         found, unit = float(np.interp(given, to.given_stations, to.stations)), self.job.alignment.stationing.unit.metres
         for end in (0, -1):
@@ -160,23 +168,22 @@ class JobMover:
         plan = self.job.alignment.plan
         assert plan is not None, "only a job with a plan is moved"
         within = np.clip([given], plan.start_station, plan.end_station)
-        return float(_across(to.plan, np.interp(within, to.given_stations, to.stations), plan, within)[0])
+        return float(_offsets_from(to.plan, np.interp(within, to.given_stations, to.stations), plan, within)[0])
 
-    def _lists(self, to: MovedPlan) -> Iterator[tuple[str, SettingValue]]:
-        for kind, items in self._placed.items():
+    def _moved_lists(self, to: MovedPlan) -> Iterator[tuple[str, SettingValue]]:
+        for kind, items in self._stationed_items.items():
             moved = []
             for item, stations in items:
                 given = item.given | {key: self._station(station, to) for key, station in stations.items()}
                 if kind == "pit" and stations:  # Its side is not known, so the line is taken to move away from it.
-                    given["access"] = given.get("access", 0.0) + round(
-                        abs(self._shift(stations["station"], to)), _DECIMALS
-                    )
+                    further = round(abs(self._shift(stations["station"], to)), _DECIMALS)
+                    given["access"] = given.get("access", 0.0) + further
                 moved.append(item.source._replace(value=given))
             yield kind, self.job.settings.values[kind]._replace(value=tuple(moved))
 
     def _with_boreholes(self, source: InputFile, to: MovedPlan) -> InputFile:
         assert source.contents.boreholes is not None
-        pairs = zip(source.contents.boreholes.holes, self._holes, strict=True)
+        pairs = zip(source.contents.boreholes.holes, self._borehole_stations, strict=True)
         holes = tuple(hole._replace(station=self._station(station, to)) for hole, (_, station) in pairs)
         return replace(source, contents=replace(source.contents, boreholes=Boreholes(holes)))
 
@@ -196,7 +203,7 @@ def without_keep_outs(job: Job) -> Job:
     return replace(job, settings=replace(job.settings, values=values))
 
 
-def _across(plan: Plan, stations: Floats, given: Plan, given_stations: Floats) -> Floats:
+def _offsets_from(plan: Plan, stations: Floats, given: Plan, given_stations: Floats) -> Floats:
     """How far a plan lies to the left of places on the given one."""
     points, directions = plan.locate(stations)
     return np.asarray(((points - given.locate(given_stations)[0]) / directions).imag)

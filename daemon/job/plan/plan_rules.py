@@ -19,32 +19,32 @@ from gradeline.solver.plan_audit import TracedLine
 from gradeline.solver.plan_search import GivenPlan
 
 _HELD_MARGIN = 0.01  # metres of plan beyond each end of a held profile, whose stations are rounded
-_GENERIC = "generic"
-_USUAL_ARC = 0.15  # of the least radius
+_GENERIC = "generic"  # the default preset
+_USUAL_ARC = 0.15  # of the least radius: the least length of an arc, unless it is set or the given plan has a shorter
 TURN_OFF = 'or set max_shift = "none" under [alignment."NAME".plan] to leave this line as it is.'
 
 
 def plan_rules(job: Job, plan: Plan, laid: JobEarthwork, profile_rules: RuleSet) -> tuple[PlanRules, list[str]]:
     """The rules, and notes on what was held or assumed. Raises SettingsError if they cannot be used."""
     settings, given, words = job.settings, GivenPlan(plan), Wording(job.alignment.stationing)
-    set_here = settings.table("plan")
-    if given.least_radius and settings["standard"].lower() == _GENERIC and not settings.written("plan.min_radius"):
-        del set_here["min_radius"]  # That preset knows less of the line's speed than its own curves tell.
-    own = {
+    in_settings = settings.table("plan")
+    if given.least_radius and settings["standard"].lower() == _GENERIC and not settings.is_written("plan.min_radius"):
+        del in_settings["min_radius"]  # That preset knows less of the line's speed than its own curves tell.
+    from_given = {
         "min_radius": given.least_radius,
-        "min_transition_length": min(given.least_transition, set_here.get("max_transition_length", math.inf)),
+        "min_transition_length": min(given.least_transition, in_settings.get("max_transition_length", math.inf)),
         "min_straight_length": given.least_straight,
     }
-    if "min_radius" not in set_here and own["min_radius"] is None:
+    if "min_radius" not in in_settings and from_given["min_radius"] is None:
         cause = "The plan may move, but min_radius is not set and the line has no curve to take it from."
-        raise settings.values["plan.max_shift"].problem(cause, f"Set min_radius under [plan], {TURN_OFF}")
-    through = set_here["through"].in_metres(job.alignment.stationing.unit) if "through" in set_here else ()
-    chosen: dict[str, Any] = own | set_here | {"through": (*through, *_junction_points(job, plan))}
-    own["min_arc_length"] = min(_USUAL_ARC * chosen["min_radius"], given.least_arc)
-    chosen.setdefault("min_arc_length", own["min_arc_length"])
+        raise settings.values["plan.max_shift"].error(cause, f"Set min_radius under [plan], {TURN_OFF}")
+    through = in_settings["through"].in_metres(job.alignment.stationing.unit) if "through" in in_settings else ()
+    chosen: dict[str, Any] = from_given | in_settings | {"through": (*through, *_junction_points(job, plan))}
+    from_given["min_arc_length"] = min(_USUAL_ARC * chosen["min_radius"], given.least_arc)
+    chosen.setdefault("min_arc_length", from_given["min_arc_length"])
     for least, most in (("min_radius", "max_radius"), ("min_transition_length", "max_transition_length")):
         if chosen[least] > chosen.get(most, math.inf):
-            raise settings.values[f"plan.{most}"].problem(f"{most} is less than {least}.", "Correct one of them.")
+            raise settings.values[f"plan.{most}"].error(f"{most} is less than {least}.", "Correct one of them.")
     wanted = [*_held_by_settings(job, profile_rules), *_off_survey(laid)]
     held = given.held(common(wanted, [(plan.start_station, plan.end_station)]))
     spanned = merged([*laid.earthwork.bridges, *(one for kind in profile_rules.major_types for one in kind.required)])
@@ -57,7 +57,7 @@ def plan_rules(job: Job, plan: Plan, laid: JobEarthwork, profile_rules: RuleSet)
             f"The plan is held from {listed([_range(words, one) for one in others])}, on the given line. That takes in "
             "held zones, places with no survey, and any curve that they reach into."
         )
-    if assumed := [f"{key} {words.length(value or 0)}" for key, value in own.items() if key not in set_here]:
+    if assumed := [f"{key} {words.length(value or 0)}" for key, value in from_given.items() if key not in in_settings]:
         notes.append(f"Limits that are not set under [plan] were taken from the given plan: {listed(assumed)}.")
     return rules, notes
 
@@ -74,14 +74,9 @@ def _held_by_settings(job: Job, rules: RuleSet) -> Iterator[Range]:
 
 
 def _junction_points(job: Job, plan: Plan) -> list[complex]:
-    """Those at the ends stay put anyway."""
-    network = job.network
-    arms = (
-        [arm for one in network.junctions for arm in (one.main, one.side) if arm.road == network.own] if network else []
-    )
-    stations = [
-        arm.station for arm in arms if plan.start_station + _HELD_MARGIN < arm.station < plan.end_station - _HELD_MARGIN
-    ]
+    """The places at which other roads meet this one, less those at its ends, which never move."""
+    first, last = plan.start_station + _HELD_MARGIN, plan.end_station - _HELD_MARGIN
+    stations = [arm.station for _, arm in (job.network.own_arms if job.network else ()) if first < arm.station < last]
     return list(plan.locate(np.array(stations))[0].tolist())
 
 
@@ -102,4 +97,4 @@ def _check_points(job: Job, rules: PlanRules, through: tuple[complex, ...]) -> N
         cause = (
             f"Point {away.argmax() + 1} of through is {words.length(away.max())} from the line, outside the corridor."
         )
-        raise job.settings.values["plan.through"].problem(cause, "Give its easting first, or raise max_shift.")
+        raise job.settings.values["plan.through"].error(cause, "Give its easting first, or raise max_shift.")

@@ -33,11 +33,13 @@ from gradeline.solver.plan_search import (
     first_valid,
 )
 
-_SECTIONS_IN_AN_ELEMENT = 12  # The search needs no more than this many,
-_WIDEST_NEEDED = 20.0  # or than sections this many metres apart.
+# The search may use fewer sections than the job. It keeps this many in an element of the least length, and does not
+# spread them further apart than _WIDEST_STEP.
+_SECTIONS_IN_AN_ELEMENT = 12
+_WIDEST_STEP = 20.0  # metres
 _WORTH_HELPERS = 200  # sections; a search with fewer is over before another process has loaded
-# The earthwork's width, as a share of the dense line's and with so many metres added, for which each plan to be tried
-# in full leaves room beside a keep-out. The last leaves it to the profile to keep clear.
+# Beside a keep-out, each plan is finished in three ways: with the usual room for its earthwork, with more, and with so
+# little that the profile must keep clear. Each is a share of the dense line's width, and metres added to that.
 _CLEARANCES = ((1.0, EXTENT_SLACK), (1.25, 4 * EXTENT_SLACK), (0.5, EXTENT_SLACK))
 
 
@@ -58,7 +60,9 @@ class _Progress:
 
 
 @dataclass(frozen=True, eq=False)
-class Trials:
+class PlanTrials:
+    """The search for one job. `given` is its profile on the given plan, if it has one."""
+
     mover: JobMover
     rules: PlanRules
     given: Solution | None
@@ -66,7 +70,7 @@ class Trials:
     @cached_property
     def corridor(self) -> Corridor:
         least = self.mover.job.settings["limits.min_element_length"] or 0.0
-        return Corridor(self.rules, max(self.mover.laid.step, min(least / _SECTIONS_IN_AN_ELEMENT, _WIDEST_NEEDED)))
+        return Corridor(self.rules, max(self.mover.laid.step, min(least / _SECTIONS_IN_AN_ELEMENT, _WIDEST_STEP)))
 
     def pricer(self, on_trial: Callable[[], None] = lambda: None) -> DenseLinePricer:
         def problem_for(plan: TrialPlan) -> ProfileProblem | None:
@@ -74,7 +78,7 @@ class Trials:
             return self._problem(plan)
 
         settings, seed = self.mover.job.settings, (self.given.profile, self.given.spans) if self.given else None
-        length_price = (settings["prices.length"] or 0.0) * (settings["objective"] == "cost")
+        length_price = (settings["prices.length"] or 0.0) if settings["objective"] == "cost" else 0.0
         return DenseLinePricer(self.corridor, problem_for, length_price, seed)
 
     def plans(self) -> tuple[list[MovedPlan], MovedPlan | None]:
@@ -112,7 +116,7 @@ class Trials:
         plans = (
             finished(corridor, priced[layout].line, _widened(priced[layout].extents, *clearance), unit)
             for layout in lines
-            for clearance in _CLEARANCES[: None if self.rules.keep_out else 1]
+            for clearance in (_CLEARANCES if self.rules.keep_out else _CLEARANCES[:1])
         )
         return list({one.plan: one for one in plans if one}.values()), None
 

@@ -13,7 +13,7 @@ from gradeline.daemon.job.problem.profile_problem import to_minimise, to_the_end
 from gradeline.daemon.job.problem.revision import revision_warnings
 from gradeline.daemon.job.problem.side_rules import side_warnings
 from gradeline.daemon.job.problem.soil_prices import price_warnings
-from gradeline.daemon.job.problem.step import CHOSEN_STEP, Steps
+from gradeline.daemon.job.problem.step import CHOSEN_STEP, EarthworkByStep
 from gradeline.daemon.job.problem.templates import is_users_own
 from gradeline.daemon.job.problem.warnings import (
     earthwork_warnings,
@@ -42,9 +42,9 @@ _NOT_CONVERGED = (
 )
 
 
-def assemble(steps: Steps, laid: JobEarthwork, priced: ProfileProblem, solution: Solution) -> Design:
+def assemble(earthworks: EarthworkByStep, laid: JobEarthwork, priced: ProfileProblem, solution: Solution) -> Design:
     """Audits the profile, and raises an InputError if it fails. `priced` is the answer of `problem_of`."""
-    job, built = steps.job, priced.with_spans(solution.spans)
+    job, built = earthworks.job, priced.with_spans(solution.spans)
     alignment = job.alignment
     earthwork, rules, allocation = built.earthwork, built.rules, built.allocation
     ours = appraise(solution.profile, built)
@@ -58,9 +58,9 @@ def assemble(steps: Steps, laid: JobEarthwork, priced: ProfileProblem, solution:
             profile, replace(built, rules=without_limits(rules, MultipleOf)).with_spans(spans_for(profile, priced))
         )
     sources = dict.fromkeys([job.source, *laid.sources])
-    halved, sampling = _checked(steps, laid, rules, ours)
-    step = list(_step_rows(steps, laid, ours, halved))
-    unsettled = () if solution.converged else (_NOT_CONVERGED,)
+    halved, sampling = _check_with_closer_sections(earthworks, laid, rules, ours)
+    step = list(_step_rows(earthworks, laid, ours, halved))
+    unconverged = () if solution.converged else (_NOT_CONVERGED,)
     design = Design(
         alignment=alignment,
         earthwork=earthwork,
@@ -72,8 +72,8 @@ def assemble(steps: Steps, laid: JobEarthwork, priced: ProfileProblem, solution:
         unrounded=appraise(solution.unrounded, built) if solution.unrounded else None,
         ground=laid.ground,
         inputs=(*(Input(*pair) for source in sources for pair in source.checksums), *job.settings_files),
-        settings=tuple(_listing(job, step, _library_entries(job, earthwork, allocation))),
-        warnings=(*_warnings(job, laid, allocation, ours, theirs), *land_warnings(priced), *sampling, *unsettled),
+        settings=tuple(_listed_settings(job, step, _library_entries(job, earthwork, allocation))),
+        warnings=(*_warnings(job, laid, allocation, ours, theirs), *land_warnings(priced), *sampling, *unconverged),
         drawing=job.settings.table("drawing"),
         scenario=job.settings.scenario,
         places=tuple(_places(job)),
@@ -86,17 +86,19 @@ def assemble(steps: Steps, laid: JobEarthwork, priced: ProfileProblem, solution:
     return with_traffic(job, design, priced, solution)
 
 
-def _listing(job: Job, step: list[Setting], used: set[str]) -> Iterator[Setting]:
+def _listed_settings(job: Job, step: list[Setting], used: set[str]) -> Iterator[Setting]:
     """The settings, for the report, with the rows of `step` in place of that key's."""
     for setting in job.settings.listing(used):
         yield from step if setting.key == "step" else [setting]
 
 
-def _step_rows(steps: Steps, laid: JobEarthwork, ours: Appraisal, halved: Appraisal | None) -> Iterator[Setting]:
+def _step_rows(
+    earthworks: EarthworkByStep, laid: JobEarthwork, ours: Appraisal, halved: Appraisal | None
+) -> Iterator[Setting]:
     """Says which step was used. A chosen one has a row of its own, since it is a result and not a setting."""
-    settings, words = steps.job.settings, Wording(steps.job.alignment.stationing)
+    settings, words = earthworks.job.settings, Wording(earthworks.job.alignment.stationing)
     used, given = words.length(laid.step, 2), settings.values["step"]
-    if not steps.is_chosen:
+    if not earthworks.is_chosen:
         is_as_given = laid.keeps_rows or laid.step == given.value
         yield Setting("step", given.text if is_as_given else f"{given.text}; {used} was used", given.source)
         return
@@ -150,17 +152,19 @@ def _warnings(
         yield from earthwork_warnings(laid.earthwork, theirs, words, "The input profile's")
 
 
-def _checked(steps: Steps, laid: JobEarthwork, rules: RuleSet, ours: Appraisal) -> tuple[Appraisal | None, list[str]]:
+def _check_with_closer_sections(
+    earthworks: EarthworkByStep, laid: JobEarthwork, rules: RuleSet, ours: Appraisal
+) -> tuple[Appraisal | None, list[str]]:
     """The profile as measured at half the step, and warnings if closer sections move its volumes or break a limit."""
     halved = None
     try:
-        for closer in steps.checks(laid):
+        for closer in earthworks.checks(laid):
             found = _measured_again(closer.earthwork, rules, ours.profile)
             halved = halved or found
-            if warnings := list(sampling_warnings(steps.job, ours, found)):
+            if warnings := list(sampling_warnings(earthworks.job, ours, found)):
                 return halved, warnings
-    except InputError as problem:
-        return halved, [f"The volumes could not be checked with closer sections. {problem.cause}"]
+    except InputError as error:
+        return halved, [f"The volumes could not be checked with closer sections. {error.cause}"]
     return halved, []
 
 

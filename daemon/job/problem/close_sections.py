@@ -15,6 +15,7 @@ _STEP = 5.0  # metres; a chord this long stands 10 mm off a curve of 300 m radiu
 _FINEST_STEP = 1.0  # metres
 _CHORD = 0.01  # metres by which a chord may stand off a sharper curve
 _MOST_SECTIONS = 10_000  # This bounds the size of the file.
+_RATIO_DECIMALS = 6  # A ratio that is whole but for floating-point error is not rounded up.
 
 
 def with_close_sections(job: Job, design: Design) -> Design:
@@ -25,9 +26,8 @@ def with_close_sections(job: Job, design: Design) -> Design:
     bends = [max(abs(one.start_curvature), abs(one.end_curvature)) for one in (plan.elements if plan else ())]
     wanted = max(min([_STEP, *(math.sqrt(8 * _CHORD / bend) for bend in bends if bend)]), _FINEST_STEP)
     step = float(np.median(np.diff(stations)))
-    parts = min(
-        math.ceil(round(step / wanted, 6)), _MOST_SECTIONS // len(stations)
-    )  # The measured ones are among them.
+    # The step is cut into whole parts, so that the measured sections are among the new ones.
+    parts = min(math.ceil(round(step / wanted, _RATIO_DECIMALS)), _MOST_SECTIONS // len(stations))
     if parts < 2:
         return design
     try:

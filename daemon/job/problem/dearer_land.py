@@ -16,9 +16,9 @@ def land_areas(job: Job) -> list[tuple[KeepOut, float]]:
     found = []
     for item in listed_items(job.settings, "land", job.alignment):
         if "price" not in item.given:
-            raise item.refuse("is not complete.", "Give it a price for each unit of area.")
+            raise item.error("is not complete.", "Give it a price for each unit of area.")
         if job.alignment.plan is None:
-            raise item.refuse("lies in plan, and a ground table has none.", "Add the alignment, or use prices.land.")
+            raise item.error("lies in plan, and a ground table has none.", "Add the alignment, or use prices.land.")
         found += [(area, item.given["price"]) for area in areas_of(job, item)]
     return found
 
@@ -30,7 +30,7 @@ def dearer_land(job: Job, earthwork: Earthwork, allocation: EarthworkAllocation 
         return []
     if allocation is None:
         first = listed_items(job.settings, "land", job.alignment)[0]
-        raise first.refuse("has a price, but earthwork has none.", "Set all three under [prices].")
+        raise first.error("has a price, but earthwork has none.", "Set all three under [prices].")
     return [LandAreasCost.of(areas, job.settings["prices.land"] or 0.0, *plan.locate(earthwork.stations))]
 
 

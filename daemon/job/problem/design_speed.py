@@ -41,20 +41,22 @@ class Bend(NamedTuple):
 
 def bends_of(plan: Plan) -> list[Bend]:
     found: list[Bend] = []
-    lengths = [0.0, *(one.length * (one.start_curvature != one.end_curvature) for one in plan.elements), 0.0]
+    transitions = [0.0 if one.start_curvature == one.end_curvature else one.length for one in plan.elements]
+    befores, afters = [0.0, *transitions[:-1]], [*transitions[1:], 0.0]
     for k, ((start, end), one) in enumerate(zip(pairwise(plan.joints), plan.elements, strict=True)):
-        if not lengths[k + 1]:
-            own = [Bend(start, end, one.start_curvature, lengths[k], lengths[k + 2])]
+        if not transitions[k]:
+            bend = Bend(start, end, one.start_curvature, befores[k], afters[k])
         elif abs(one.end_curvature) > abs(one.start_curvature):
-            own = [Bend(end, end, one.end_curvature, one.length, lengths[k + 2])]
+            bend = Bend(end, end, one.end_curvature, one.length, afters[k])
         else:
-            own = [Bend(start, start, one.start_curvature, lengths[k], one.length)]
-        for bend in (bend for bend in own if abs(bend.curvature) > STRAIGHT_CURVATURE):
-            last = found[-1] if found else None
-            if last and last.end == bend.start and math.isclose(last.curvature, bend.curvature, rel_tol=_SAME_RADIUS):
-                found[-1] = last._replace(end=bend.end, after=bend.after)
-            else:
-                found.append(bend)
+            bend = Bend(start, start, one.start_curvature, befores[k], one.length)
+        if abs(bend.curvature) <= STRAIGHT_CURVATURE:
+            continue
+        last = found[-1] if found else None
+        if last and last.end == bend.start and math.isclose(last.curvature, bend.curvature, rel_tol=_SAME_RADIUS):
+            found[-1] = last._replace(end=bend.end, after=bend.after)
+        else:
+            found.append(bend)
     return found
 
 
@@ -65,10 +67,11 @@ def usual_edge_grade(speed: float) -> float:
 def too_sharp(bends: list[Bend], speed: float, greatest: float) -> list[Bend]:
     """Those that need more friction than may be relied on, even at the greatest superelevation."""
     friction = float(np.interp(speed, _SPEEDS, _FRICTIONS))
-    return [bend for bend in bends if _force(bend, speed) > greatest + friction]
+    return [bend for bend in bends if _lateral_force(bend, speed) > greatest + friction]
 
 
-def _force(bend: Bend, speed: float) -> float:
+def _lateral_force(bend: Bend, speed: float) -> float:
+    """The sideways force on a vehicle, as a share of its weight."""
     return speed**2 * abs(bend.curvature) / _GRAVITY
 
 
@@ -82,19 +85,23 @@ def _ramps(bend: Bend, length: float) -> tuple[float, float, float, float]:
     return first - max(length, bend.before), first, last, last + max(length, bend.after)
 
 
-def road_curves(bends: list[Bend], speed: float, greatest: float, crown: float, run: float) -> list[BankedCurve]:
-    """`run` is the length in which the lanes turn through a slope of 1: their width over the edge's grade."""
-    bends = [bend for bend in bends if _force(bend, speed) >= _LEAST_FORCE and greatest > 0]
+def road_curves(
+    bends: list[Bend], speed: float, greatest: float, crown: float, run_per_slope: float
+) -> list[BankedCurve]:
+    """`run_per_slope` is the length in which the lanes turn through a slope of 1: their width over the edge's grade."""
+    bends = [bend for bend in bends if _lateral_force(bend, speed) >= _LEAST_FORCE and greatest > 0]
     curves = []
     for bend in bends:
-        rate = min(max(_TAKEN_BY_SLOPE * _force(bend, speed), crown), greatest)
-        level, first, last, again = _ramps(bend, run * rate)
+        rate = min(max(_TAKEN_BY_SLOPE * _lateral_force(bend, speed), crown), greatest)
+        level, first, last, again = _ramps(bend, run_per_slope * rate)
         before, after = (length * crown / rate for length in (first - level, again - last))
         rate = math.copysign(rate, -bend.curvature)
         curves.append(BankedCurve(level - before, level, first, last, again, again + after, rate))
     # A turn from one curve straight into the next takes the length that it lacks from their two arcs.
     for k, (one, other) in enumerate(pairwise(bends)):
-        lacking = run * abs(curves[k + 1].rate - curves[k].rate) - (curves[k + 1].full_begins - curves[k].full_ends)
+        lacking = run_per_slope * abs(curves[k + 1].rate - curves[k].rate) - (
+            curves[k + 1].full_begins - curves[k].full_ends
+        )
         if lacking > 0:
             last = max(curves[k].full_ends - lacking / 2, (one.start + one.end) / 2)
             first = min(curves[k + 1].full_begins + lacking / 2, (other.start + other.end) / 2)
@@ -106,7 +113,7 @@ def track_cants(bends: list[Bend], speed: float, greatest: float, gauge: float) 
     """Stations, and the height of the left rail over the right one. `gauge` is between the rails' centres."""
     nodes: list[tuple[float, float]] = []
     for bend in bends:
-        if (cant := min(_TAKEN_BY_CANT * gauge * _force(bend, speed), greatest)) >= _LEAST_CANT:
+        if (cant := min(_TAKEN_BY_CANT * gauge * _lateral_force(bend, speed), greatest)) >= _LEAST_CANT:
             ramp = _CANT_RAMP * cant if not (bend.before and bend.after) else 0.0
             begins, first, last, ends = _ramps(bend, ramp)
             cant = math.copysign(cant, -bend.curvature)
@@ -123,7 +130,7 @@ def lane_widening(bends: list[Bend], vehicle_length: float) -> tuple[Floats, Flo
     shapes = list(_widenings(bends, vehicle_length))
     stations = np.unique([station for ramps, _ in shapes for station in ramps])
     widths = [np.interp(stations, increasing(np.array(ramps)), (0, width, width, 0)) for ramps, width in shapes]
-    return stations, np.max([0 * stations, *widths], axis=0)
+    return stations, np.max([np.zeros_like(stations), *widths], axis=0)
 
 
 def _widenings(bends: list[Bend], vehicle_length: float) -> Iterator[tuple[tuple[float, ...], float]]:

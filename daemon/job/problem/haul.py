@@ -29,10 +29,10 @@ def pits_of(settings: Settings, alignment: Alignment, soil_named: Callable[[str,
     for item in listed_items(settings, "pit", alignment):
         given = item.given
         if not given.keys() >= {"kind", "price"}:
-            raise item.refuse("is not complete.", 'Give it a kind, "borrow" or "waste", a station and a price.')
+            raise item.error("is not complete.", 'Give it a kind, "borrow" or "waste", a station and a price.')
         name = given.get("soil", "ordinary" if given["kind"] == "borrow" else None)
         soil = soil_named(name, item.source) if name else None
         if given["kind"] == "borrow" and soil and not soil.serves(0):
-            raise item.refuse(f'yields "{soil.name}", which is unusable.', "Name a soil that can be placed as fill.")
+            raise item.error(f'yields "{soil.name}", which is unusable.', "Name a soil that can be placed as fill.")
         capacity = given.get("capacity", math.inf)
         yield Pit(item.name, given["kind"], item.station(), given["price"], given.get("access", 0.0), capacity, soil)

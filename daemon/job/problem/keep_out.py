@@ -38,8 +38,8 @@ def drawn_boundaries(job: Job, file: str, layer: str, setting: SettingValue) -> 
     ]
     # A file that cannot be read might hold part of the boundary.
     for source in sources if file or not found else ():
-        if source.problem:
-            raise source.problem.within(source.name)
+        if source.error:
+            raise source.error.within(source.name)
     for source in job.passed_over if file and not found else ():
         contents = source.contents
         if is_named_file(file, source.path) and contents.no_ground and contents.is_passed_over:
@@ -47,16 +47,16 @@ def drawn_boundaries(job: Job, file: str, layer: str, setting: SettingValue) -> 
     if not found:
         where = " ".join(filter(None, (layer and f'on a layer "{layer}"', f'in "{file}"' if file else "in any file")))
         mend = "Check the name, and put the drawing or map beside the alignment, as DXF or a GIS file."
-        raise setting.problem(f"There is no line or area {where}.", mend)
+        raise setting.error(f"There is no line or area {where}.", mend)
     return found
 
 
 def areas_of(job: Job, item: ListedItem) -> Iterator[KeepOut]:
     given = item.given
     if ("polygon" in given) == bool(given.keys() & {"file", "layer"}):
-        raise item.refuse("needs one outline.", "Give it a polygon, or else a layer, a file, or both.")
+        raise item.error("needs one outline.", "Give it a polygon, or else a layer, a file, or both.")
     if job.alignment.plan is None:
-        raise item.refuse("lies in plan, and a ground table has none.", "Add the alignment, or set right_of_way.")
+        raise item.error("lies in plan, and a ground table has none.", "Add the alignment, or set right_of_way.")
     if "polygon" in given:
         corners = given["polygon"].in_metres(job.alignment.stationing.unit)
         yield KeepOut(item.name, (np.array([*corners, corners[0]]),))
@@ -78,7 +78,7 @@ def _rings(lines: Sequence[Points], item: ListedItem) -> Iterator[Points]:
             if gaps.min(initial=np.inf) > _JOINED:
                 end = ring[-1] / item.alignment.stationing.unit.metres
                 cause = f"has an outline that stops at easting {end.real:.2f}, northing {end.imag:.2f}."
-                raise item.refuse(cause, "Close it, or move that line to another layer.")
+                raise item.error(cause, "Close it, or move that line to another layer.")
             k, backwards = divmod(int(gaps.argmin()), 2)
             ring = np.concatenate((ring, free.pop(k)[:: -1 if backwards else 1][1:]))
         yield np.append(ring[:-1], ring[0])

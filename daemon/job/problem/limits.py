@@ -9,12 +9,11 @@ from typing import Any
 import numpy as np
 
 from gradeline.daemon.job.problem.listed_items import ListedItem
-from gradeline.daemon.job.problem.scopes import EXPORT_ROUNDING as EXPORT_ROUNDING
-from gradeline.daemon.job.problem.scopes import Scope, ScopedValue, Scopes
+from gradeline.daemon.job.problem.scopes import EXPORT_ROUNDING, Scope, ScopedValue, Scopes
 from gradeline.daemon.job.settings.combined import Settings
 from gradeline.daemon.job.settings.rule_keys import ROUND, is_zonal
 from gradeline.formats.errors import InputError
-from gradeline.formats.read.model import Alignment
+from gradeline.formats.read.model import STATION_DECIMALS, Alignment
 from gradeline.formats.wording import Wording
 from gradeline.solver.model.constraints import (
     CurveOptionalUpTo,
@@ -26,6 +25,7 @@ from gradeline.solver.model.rule_set import Limit
 from gradeline.solver.rules import RULES, rule_of
 
 NO_PVI_IN = "no PVI or curve in "  # with a zone's name, the label of its limit
+_CURVATURE_DECIMALS = 8  # Curves whose radii differ only by rounding share one limit.
 
 
 def limits_of(
@@ -35,9 +35,9 @@ def limits_of(
     held: Sequence[Range],
     unsurveyed: Sequence[Range] = (),
 ) -> list[Limit]:
-    """Those of every rule that is set, with those that follow from the plan and from the kinds of zone."""
+    """The limits of every rule that is set, and those that follow from the plan and from the kinds of zone."""
     general, whole = settings.table("limits"), (alignment.start, alignment.end)
-    if not settings.written("limits.min_element_length"):  # A preset must not rule out a short line.
+    if not settings.is_written("limits.min_element_length"):  # A preset must not rule out a short line.
         general["min_element_length"] = min(general["min_element_length"], alignment.end - alignment.start)
     general |= {ROUND + name: step for name, step in settings.table("rounding").items()}
     scopes = Scopes(
@@ -63,7 +63,7 @@ def limits_of(
         if one.value:
             limits.append(Limit("no_pvi", 0, common(_transitions(alignment), one.ranges), one.label))
     for zone in zones:
-        limits += _of_zone(zone, general, without([zone.range], held))
+        limits += _limits_by_kind(zone, general, without([zone.range], held))
     return [limit for limit in (*limits, *_end_grades(general, alignment)) if limit.ranges]
 
 
@@ -86,7 +86,8 @@ def _plan_ranges(alignment: Alignment) -> Iterator[tuple[Range, float, float]]:
     """Each plan element's range, and its curvature at each end."""
     station = alignment.start
     for element in alignment.plan.elements if alignment.plan else ():
-        yield (round(station, 9), round(station + element.length, 9)), element.start_curvature, element.end_curvature
+        start, end = (round(one, STATION_DECIMALS) for one in (station, station + element.length))
+        yield (start, end), element.start_curvature, element.end_curvature
         station += element.length
 
 
@@ -98,7 +99,7 @@ def _compensated(ruling: list[Limit], compensations: list[ScopedValue], alignmen
     """The ruling grades, reduced on each curve in plan. A transition counts with its mean curvature."""
     curves: dict[float, list[Range]] = {}
     for one, first, last in _plan_ranges(alignment):
-        if curvature := round((abs(first) + abs(last)) / 2, 8):
+        if curvature := round((abs(first) + abs(last)) / 2, _CURVATURE_DECIMALS):
             curves.setdefault(curvature, []).append(one)
     words = Wording(alignment.stationing)
     for limit, compensation in product(ruling, [one for one in compensations if one.value]):
@@ -108,13 +109,13 @@ def _compensated(ruling: list[Limit], compensations: list[ScopedValue], alignmen
             yield Limit(limit.key, max(limit.value - compensation.value * curvature, 0), within, label)
 
 
-def _of_zone(zone: ListedItem, general: dict[str, Any], ranges: tuple[Range, ...]) -> Iterator[Limit]:
+def _limits_by_kind(zone: ListedItem, general: dict[str, Any], ranges: tuple[Range, ...]) -> Iterator[Limit]:
     kind = zone.given.get("kind")
     if zone.given.get("no_pvi", kind == "bridge"):
         yield Limit("no_pvi", 0, ranges, NO_PVI_IN + zone.name)
     if kind in ("station", "platform") and "max_grade" not in zone.given:
         if (key := f"{kind}_max_grade") not in general:
-            raise zone.refuse(
+            raise zone.error(
                 f"is a {kind}, but {key} is not set.", "Set it under [limits], or give the zone a max_grade."
             )
         if general[key] < math.inf:

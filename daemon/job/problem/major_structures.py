@@ -26,7 +26,7 @@ def major_types_of(
             for zone in zones
             if zone.given.get("tunnel") == "required" and common(major_types[0].required, [zone.range])
         )
-        raise both.refuse("requires a tunnel where a viaduct is required.", "Correct one of the two ranges.")
+        raise both.error("requires a tunnel where a viaduct is required.", "Correct one of the two ranges.")
     return tuple(replace(major, forbidden=merged([*major.forbidden, *unsurveyed])) for major in major_types)
 
 
@@ -37,23 +37,23 @@ def _major(
     required = [zone for zone in zones if zone.given.get(kind) == "required"]
     if "price" not in given:
         if required:
-            raise required[0].refuse(f"requires a {kind}, which has no price.", f"Set price under [{kind}].")
+            raise required[0].error(f"requires a {kind}, which has no price.", f"Set price under [{kind}].")
         if given:
-            raise settings.values[f"{kind}.{next(iter(given))}"].problem(f"[{kind}] has no price.", "Give it one.")
+            raise settings.values[f"{kind}.{next(iter(given))}"].error(f"[{kind}] has no price.", "Give it one.")
         return None
     least, greatest, end = _MARKS[kind]
     if kind == "tunnel" and least not in given:
-        raise settings.values["tunnel.price"].problem(
+        raise settings.values["tunnel.price"].error(
             "[tunnel] has no min_cover.", "Give the least depth of its formation."
         )
     marks, costs = zip(*given["price"], strict=True)
     prices = StructureType(kind, marks, costs, given.get(least, 0.0), given.get(greatest, math.inf))
     forbidden: tuple[Range, ...] = merged(zone.range for zone in zones if zone.given.get(kind) == "forbidden")
     for zone in (zone for zone in required if common(forbidden, [zone.range])):
-        raise zone.refuse(f"requires a {kind} where one is forbidden.", "Correct one of the two ranges.")
+        raise zone.error(f"requires a {kind} where one is forbidden.", "Correct one of the two ranges.")
     length = given.get("min_length", 0.0)
     if required and length > alignment.end - alignment.start:
-        raise required[0].refuse(f"requires a {kind}, and the line is shorter than its min_length.", "Lower that.")
+        raise required[0].error(f"requires a {kind}, and the line is shorter than its min_length.", "Lower that.")
     return MajorStructureType(
         kind, prices, given.get(end, 0.0), length, merged(zone.range for zone in required), forbidden
     )

@@ -13,6 +13,8 @@ from gradeline.solver.model.rule_set import Control, HeldRange, Limit, Requireme
 from gradeline.solver.model.structures import Crossing
 from gradeline.solver.rules import rule_of
 
+_MOST_BREACHES = 6  # that one message names
+
 
 def no_profile_error(error: Conflict | NotFound, stationing: Stationing) -> InputError:
     words = Wording(stationing)
@@ -48,7 +50,7 @@ def _not_found(error: NotFound, words: Wording) -> InputError:
         mend += f" The cause may also be {listed(list(error.suspects))}."
     closed = dict.fromkeys(check.rule for check in broken if check.rule.startswith(NO_PVI_IN))
     mend += "".join(f" Or {_allow_curves(label)}." for label in closed)
-    return InputError(f"{cause}{'; '.join(map(words.breach, broken[:6]))}.", mend)
+    return InputError(f"{cause}{'; '.join(map(words.breach, broken[:_MOST_BREACHES]))}.", mend)
 
 
 def failed_audit(broken: list[Check], words: Wording) -> InputError:
@@ -78,21 +80,21 @@ def _value(limit: Limit, words: Wording) -> str:
             raise UnhandledRule(limit.key, "the wording of conflicts")
 
 
-def _side(control: Control, words: Wording) -> str:
+def _control_level(control: Control, words: Wording) -> str:
     kind = "level" if control.low == control.high else "min" if control.low > -math.inf else "max"
     return f"{kind} {words.level(control.high if kind == 'max' else control.low)}"
 
 
-def _least_mark(crossing: Crossing, words: Wording) -> str:
+def _allowed_marks(crossing: Crossing, words: Wording) -> str:
     low, high = crossing.marks
     return f"at least {words.length(low, 2)}" + (f" and at most {words.length(high, 2)}" if high < math.inf else "")
 
 
 def _stated(rule: Requirement, words: Wording, verb: str = "of") -> str:
     if isinstance(rule, Control):
-        return f"{rule.name} ({_side(rule, words)} at {words.station(rule.station)})"
+        return f"{rule.name} ({_control_level(rule, words)} at {words.station(rule.station)})"
     if isinstance(rule, Crossing):
-        return f"{rule.name} (a working mark of {_least_mark(rule, words)} at {words.station(rule.station)})"
+        return f"{rule.name} (a working mark of {_allowed_marks(rule, words)} at {words.station(rule.station)})"
     if isinstance(rule, HeldRange):
         return f"the profile held in {rule.name} ({words.station(rule.start)} to {words.station(rule.end)})"
     if rule_of(rule).adds(NoPvi) or rule.datum:
@@ -109,9 +111,9 @@ def _mend(culprit: Culprit, words: Wording) -> str:
     if isinstance(eased, Control) and eased.end:
         return 'set ends = "free"'
     if isinstance(eased, Control):
-        return f"give {rule.name} {_side(eased, words)}"
+        return f"give {rule.name} {_control_level(eased, words)}"
     if isinstance(eased, Crossing):
-        return f"give {rule.name} a type that allows {_least_mark(eased, words)}"
+        return f"give {rule.name} a type that allows {_allowed_marks(eased, words)}"
     if isinstance(rule, Limit) and rule.name.startswith(NO_PVI_IN):
         return _allow_curves(rule.name)
     if isinstance(rule, Limit) and CLEAR_OF in rule.name:

@@ -27,7 +27,7 @@ def problem_of(job: Job, earthwork: Earthwork) -> ProfileProblem:
     rules = job.ties.added_to(rules)
     if rules.major_types and settings["objective"] != "cost":
         cause = f'A {rules.major_types[0].kind} is weighed against earthwork by its price, and objective is "volume".'
-        raise settings.values["objective"].problem(cause, 'Set objective = "cost", or remove its table.')
+        raise settings.values["objective"].error(cause, 'Set objective = "cost", or remove its table.')
     terms = tuple(_priced_terms(job))
     rules = replace(rules, revised=next((term.pvis for term in terms if isinstance(term, RevisionCost)), ()))
     return ProfileProblem(

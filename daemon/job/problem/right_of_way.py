@@ -8,7 +8,7 @@ import numpy as np
 from gradeline.daemon.job.inputs import Job
 from gradeline.daemon.job.problem.keep_out import drawn_boundaries, keep_outs
 from gradeline.daemon.job.problem.listed_items import ListedItem
-from gradeline.daemon.job.problem.warnings import first_few
+from gradeline.daemon.job.problem.warnings import quoted_few
 from gradeline.daemon.job.settings.combined import Settings
 from gradeline.daemon.job.settings.template_keys import RIGHT_OF_WAY
 from gradeline.formats.errors import InputError
@@ -63,7 +63,7 @@ def _wall_of(settings: Settings) -> WallType | None:
     if not given:
         return None
     if "price" not in given:
-        raise settings.values["wall.max_height"].problem("Walls have no price.", "Give them one, or remove [wall].")
+        raise settings.values["wall.max_height"].error("Walls have no price.", "Give them one, or remove [wall].")
     heights, prices = zip(*given["price"], strict=True)
     return WallType(heights, prices, given.get("max_height", np.inf))
 
@@ -91,13 +91,13 @@ def _drawn(
     if given:
         setting = job.settings.values[f"right_of_way.{next(iter(given))}"]
         if plan is None:
-            raise setting.problem("A ground table has no plan to lay a boundary on.", "Set right_of_way in [section].")
+            raise setting.error("A ground table has no plan to lay a boundary on.", "Set right_of_way in [section].")
         drawn = drawn_boundaries(job, given.get("file", ""), given.get("layer", ""), setting)
         lines = [line for one in drawn for line in one.lines]
         offsets = boundary_offsets(plan, stations, list(_without_end_caps(lines, plan)), _FAR, spanned)
         if np.isinf(offsets).all():
             mend = "Check that it is in the alignment's coordinates and unit."
-            raise setting.problem("The right of way is drawn nowhere near the line.", mend)
+            raise setting.error("The right of way is drawn nowhere near the line.", mend)
         if (bare := np.isinf(offsets).any(axis=1) & ~within(stations, spanned)).any():
             warnings.append(f"The right of way is not drawn on both sides at {stretches(words, stations, bare)}.")
         yield SideLimit("the right of way as drawn", offsets, _near(lines, plan.locate(stations)[0], reach))
@@ -114,7 +114,7 @@ def _drawn(
             far.append(name)
         yield SideLimit(f'the keep_out "{name}"', offsets, _near(rings, centre, reach), is_keep_out=True)
     if far and len(far) == len({area.name for area in areas}):
-        warnings.append(f"No keep_out is near the line: {first_few(far)}. Check that eastings come before northings.")
+        warnings.append(f"No keep_out is near the line: {quoted_few(far)}. Check that eastings come before northings.")
 
 
 def _without_end_caps(lines: Sequence[Points], plan: Plan) -> Iterator[Points]:

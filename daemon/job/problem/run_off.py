@@ -1,4 +1,4 @@
-"""Takes the lanes from their normal crown to each curve's full superelevation, and back."""
+"""Takes a road's lanes from their normal crown to full superelevation and back, and tilts a track by its cant."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -66,3 +66,11 @@ def _nodes(curve: BankedCurve, sign: int, crown: float, follows: bool, leads: bo
         (curve.full_ends, *full),
         *(() if leads else leaving),
     ]
+
+
+def canted(stations: Floats, cants: Floats, gauge: float, pivot: str, source: str) -> Superelevation:
+    """`cants` are the left rail's height over the right one. The `pivot` is the rail that keeps the profile's level."""
+    lifts = {"insiderail": np.abs(cants), "outsiderail": -np.abs(cants), "leftrail": -cants, "rightrail": cants}
+    falls = np.outer(cants / gauge, (-1, 1))
+    centre_lifts = lifts.get(pivot, np.zeros_like(cants)) / 2
+    return Superelevation(stations, falls, np.ones_like(falls), np.zeros_like(falls), source, gauge, centre_lifts)

@@ -18,12 +18,14 @@ _NOTED = 0.01  # metres beyond a limit, in a held range, from which there is a w
 
 
 def side_rules(earthwork: Earthwork, zones: Sequence[ListedItem], held: Sequence[Range]) -> Iterator[Limit]:
-    """Held ranges are approved as they stand, so they have none."""
+    """Yields the limits. Held ranges get none, since they are approved as they stand."""
     stations, limits, wall = earthwork.stations, earthwork.side_limits, earthwork.wall
     free = np.ones(len(stations), bool)
     for start, end in held:
         free &= (stations < start) | (end < stations)
-    if np.isfinite(wall.greatest_height) if wall else limits:
+    # Walls hold the earthwork within its boundaries, so with walls only their own height limits the levels.
+    is_limited = np.isfinite(wall.greatest_height) if wall else bool(limits)
+    if is_limited:
         for part, (levels, sides) in zip(("cut", "fill"), wall_free_levels(earthwork), strict=True):
             if wall:
                 yield from _limit(part, f"the walls' max_height in {part}", stations, levels, free)
@@ -54,7 +56,8 @@ def side_warnings(earthwork: Earthwork, ours: Appraisal, words: Wording) -> Iter
                 f"{words.length(beyond.max(), 2)}, at {stretches(words, earthwork.stations, beyond > _NOTED)}. "
                 "Give [wall] a price to have walls there."
             )
-        on_bridges = np.isinf(limit.offsets) * (ours.quantities.extent - up_to_abutments(earthwork, limit)).clip(0)
+        past = (ours.quantities.extent - up_to_abutments(earthwork, limit)).clip(0)
+        on_bridges = np.where(np.isinf(limit.offsets), past, 0.0)
         if on_bridges.max() > _NOTED:
             yield (
                 f"At an abutment, the earthwork may cross {limit.name} by up to {words.length(on_bridges.max(), 2)}, "

@@ -10,7 +10,7 @@ import numpy as np
 
 from gradeline.daemon.job.input_files import InputFile
 from gradeline.daemon.job.inputs import Job
-from gradeline.daemon.job.problem.listed_items import ListedItem, metres_shown, stations_shown_as
+from gradeline.daemon.job.problem.listed_items import ListedItem, stations_on_or_beyond
 from gradeline.daemon.job.settings.combined import Settings
 from gradeline.daemon.job.settings.file import SettingValue
 from gradeline.formats.errors import InputError
@@ -38,7 +38,7 @@ class JobSoils:
     def column(self, layers: Sequence[dict[str, Any]], used_by: SettingValue) -> SoilColumn:
         """Below a last layer that has a thickness lies the job's general soil."""
         if any("thickness" not in layer for layer in layers[:-1]):
-            raise used_by.problem("A layer has no thickness.", "Only the last may go without one.")
+            raise used_by.error("A layer has no thickness.", "Only the last may go without one.")
         if not layers or "thickness" in layers[-1]:
             layers, general = [*layers], self.settings.values["strata.soil"]
             layers.append({"soil": self.settings.entry("soil", general.value, general)["name"]})
@@ -50,7 +50,7 @@ def soil_named(settings: Settings, name: str, used_by: SettingValue) -> Soil:
     given = settings.entry("soil", name, used_by)
     if "class" not in given:
         head = settings.values[f"soil.{name}.name".casefold()]
-        raise head.problem(f'The soil "{name}" has no class.', 'Give it "unusable", "ordinary", "draining" or "rock".')
+        raise head.error(f'The soil "{name}" has no class.', 'Give it "unusable", "ordinary", "draining" or "rock".')
     prices = {key: given.get(key, settings[f"prices.{key}"] or 0.0) for key in PRICES}
     return Soil(
         given["name"], given["class"], **prices, bulking=given.get("bulking", 1.0), cut_slope=given.get("cut_slope")
@@ -63,12 +63,12 @@ def borehole_source(job: Job) -> InputFile | None:
         return None
     tables = [s for s in job.surveys if any(same_name(setting.value, name) for name in (s.path.name, s.path.stem))]
     for source in tables:
-        if source.problem:
-            raise source.problem.within(plain(source.path.name))
+        if source.error:
+            raise source.error.within(plain(source.path.name))
         if source.contents.boreholes:
             return source
     mend = 'Put it beside the alignment, with columns headed "station", "soil" and "depth" or "thickness".'
-    raise setting.problem(f'There is no borehole table "{setting.value}".', mend)
+    raise setting.error(f'There is no borehole table "{setting.value}".', mend)
 
 
 def boreholes(job: Job, soils: JobSoils) -> list[tuple[float, SoilColumn]]:
@@ -78,9 +78,7 @@ def boreholes(job: Job, soils: JobSoils) -> list[tuple[float, SoilColumn]]:
     holes: dict[float, SoilColumn] = {}
     for hole in source.contents.boreholes.holes:
         place = SettingValue(None, "", "", plain(source.path.name), hole.line)
-        found = stations_shown_as(hole.station, alignment)
-        if not found and not alignment.stationing.equations:  # beyond an end, where it still tells of the ground
-            found = [metres_shown(hole.station, alignment)]
+        found = stations_on_or_beyond(hole.station, alignment)  # A hole beyond an end still tells of the ground.
         if len(found) != 1 or found[0] in holes:
             cause = "This borehole's station is not one place on the line, or is another borehole's too."
             raise InputError(cause, "Correct it.", f"line {hole.line}", place.source)
@@ -96,9 +94,8 @@ def columns_at(
     if holes:
         columns = between_boreholes(holes, stations)
     else:
-        columns = [
-            soils.column(general.value if general else (), general or soils.settings.values["strata.soil"])
-        ] * len(stations)
+        column = soils.column(general.value if general else (), general or soils.settings.values["strata.soil"])
+        columns = [column] * len(stations)
     for zone in (zone for zone in zones if "layers" in zone.given):
         _put(columns, stations, zone, soils.column(zone.given["layers"], zone.source))
     return columns

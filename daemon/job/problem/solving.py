@@ -10,7 +10,7 @@ from gradeline.daemon.job.problem.earthwork import JobEarthwork
 from gradeline.daemon.job.problem.no_profile import no_profile_error
 from gradeline.daemon.job.problem.place_check import check_places
 from gradeline.daemon.job.problem.profile_problem import problem_of, to_minimise, to_the_ends
-from gradeline.daemon.job.problem.step import Steps
+from gradeline.daemon.job.problem.step import EarthworkByStep
 from gradeline.formats.errors import InputError
 from gradeline.formats.wording import Wording
 from gradeline.solver.api import Explanation, ProfileProblem, Solution, explain, optimise, sketch
@@ -21,21 +21,21 @@ _MOST_SEARCHES = 3  # each on closer sections than the last; one is usual
 
 class Solved(NamedTuple):
     laid: JobEarthwork
-    priced: ProfileProblem
+    priced: ProfileProblem  # with the settings' prices, whatever the objective
     problem: ProfileProblem  # the one that was minimised
     solution: Solution
 
 
-def solve(steps: Steps) -> Solved:
+def solve(earthworks: EarthworkByStep) -> Solved:
     """Raises an InputError if there is no profile."""
-    check_places(steps.job)
-    return _solved_at_chosen_step(steps) if steps.is_chosen else _solved(steps.job, steps.first)
+    check_places(earthworks.job)
+    return _solved_at_chosen_step(earthworks) if earthworks.is_chosen else _solve_on(earthworks.job, earthworks.first)
 
 
-def _solved(job: Job, laid: JobEarthwork) -> Solved:
+def _solve_on(job: Job, laid: JobEarthwork) -> Solved:
     priced = problem_of(job, laid.earthwork)
     problem = to_minimise(job, priced)
-    search = _least_over_its_life if _weighs_traffic(problem) else _least
+    search = _cheapest_over_its_life if _weighs_traffic(problem) else _cheapest
     return Solved(laid, priced, problem, search(problem, job))
 
 
@@ -53,40 +53,42 @@ def _weighs_traffic(problem: ProfileProblem) -> bool:
     return any(term.name == "operation" for term in problem.terms)
 
 
-def _least(problem: ProfileProblem, job: Job) -> Solution:
+def _cheapest(problem: ProfileProblem, job: Job) -> Solution:
     return recalled("profile", problem, lambda: _optimise_from_last(problem, job))
 
 
-def _least_over_its_life(problem: ProfileProblem, job: Job) -> Solution:
+def _cheapest_over_its_life(problem: ProfileProblem, job: Job) -> Solution:
     from gradeline.daemon.job.problem.traffic import for_whole_life
     from gradeline.solver.traffic import with_stand_in
 
     own = job.alignment.profile
-    return for_whole_life(problem, _least(with_stand_in(problem, None), job), own and to_the_ends(own, job.alignment))
+    return for_whole_life(
+        problem, _cheapest(with_stand_in(problem, None), job), own and to_the_ends(own, job.alignment)
+    )
 
 
-def _solved_at_chosen_step(steps: Steps) -> Solved:
+def _solved_at_chosen_step(earthworks: EarthworkByStep) -> Solved:
     """Chooses the step by a sketch. The search is run again only if its own profile then needs closer sections."""
-    job, solved = steps.job, None
+    job, solved = earthworks.job, None
     try:
-        laid: JobEarthwork | None = steps.for_sketch(sketch(problem_of(job, steps.first.earthwork)))
+        laid: JobEarthwork | None = earthworks.for_sketch(sketch(problem_of(job, earthworks.first.earthwork)))
     except Conflict as error:
         raise no_profile_error(error, job.alignment.stationing) from None
     for _ in range(_MOST_SEARCHES):
         if laid is None:
             break
         try:
-            solved = _solved(job, laid)
+            solved = _solve_on(job, laid)
         except InputError as error:
-            if laid is steps.first:
+            if laid is earthworks.first:
                 raise
-            return _warned(solved or _solved(job, steps.first), job, laid.step, error)
-        laid = steps.closer_for(laid, solved.solution.profile, solved.solution.spans)
+            return _with_step_warning(solved or _solve_on(job, earthworks.first), job, laid.step, error)
+        laid = earthworks.closer_for(laid, solved.solution.profile, solved.solution.spans)
     assert solved is not None, "a sketch always gives a step"
     return solved
 
 
-def _warned(solved: Solved, job: Job, step: float, error: InputError) -> Solved:
+def _with_step_warning(solved: Solved, job: Job, step: float, error: InputError) -> Solved:
     """Adds a warning that there is no profile at a closer `step`, at which the limits on heights meet more ground."""
     apart = Wording(job.alignment.stationing).length(step, 2)
     warning = f"The volumes need sections {apart} apart, but those gave no profile. {error.cause}"
@@ -94,6 +96,7 @@ def _warned(solved: Solved, job: Job, step: float, error: InputError) -> Solved:
 
 
 def _optimise_from_last(problem: ProfileProblem, job: Job) -> Solution:
+    """Starts the descent from the active set of this job's last run, if there was one."""
     restart = last_hint()
     try:
         solution = optimise(problem, restart)

@@ -10,6 +10,7 @@ import numpy as np
 from gradeline.daemon.job.inputs import Job
 from gradeline.daemon.job.problem.earthwork import JobEarthwork, lay_earthwork
 from gradeline.daemon.job.problem.limits import has_least_length
+from gradeline.daemon.job.problem.warnings import VOLUME_TOLERANCE
 from gradeline.formats.errors import InputError
 from gradeline.solver.api import FEWEST_SECTIONS
 from gradeline.solver.model.arrays import Floats
@@ -22,7 +23,6 @@ _FIRST_FEET = 50  # the first step of an input in feet; in metres it is the key'
 _CLOSER_METRES = (10, 5, 2, 1, 0.5, 0.25)  # These are round, so that drawn sections fall on round stations.
 _CLOSER_FEET = (25, 10, 5, 2, 1)
 
-_TOLERANCE = 0.01  # the share by which closer sections may move cut or fill
 _MARGIN = 0.6  # of the tolerance, when a step is chosen: the search will then gain a little from what it cannot see
 # A move that is under both of these together is too small to matter, whatever its share.
 _NEGLIGIBLE = 0.1  # cubic metres
@@ -35,10 +35,11 @@ _MOST_POINTS = 2_000_000  # in all the sections together
 # Volumes are checked with the step cut into these parts. A step and its half can agree by chance, or both fall on the
 # nodes of a grid; thirds fall at other places.
 _CHECKS = (2, 3)
+_ROUND_OFF = 1e-9  # A count that is whole but for floating-point error is not rounded up.
 
 
 @dataclass(frozen=True, eq=False)
-class Steps:
+class EarthworkByStep:
     """A job's earthwork at each step that is asked for. Each is laid once."""
 
     job: Job
@@ -48,7 +49,9 @@ class Steps:
     def first(self) -> JobEarthwork:
         """At the step that is set, or else the usual one. It is divided where that lets PVIs leave the stations."""
         settings, unit = self.job.settings, self.job.alignment.stationing.unit
-        step = _FIRST_FEET * unit.metres if unit.imperial and not settings.written("step") else float(settings["step"])
+        step = (
+            _FIRST_FEET * unit.metres if unit.imperial and not settings.is_written("step") else float(settings["step"])
+        )
         return lay_earthwork(self.job, step / self._parts(step), between_rows=settings["ground.between_rows"])
 
     @property
@@ -58,7 +61,7 @@ class Steps:
         With no least length a PVI may stand at every section, so closer ones would change the rules with the measure.
         """
         settings = self.job.settings
-        return has_least_length(settings) and not settings.written("step") and not self.first.keeps_rows
+        return has_least_length(settings) and not settings.is_written("step") and not self.first.keeps_rows
 
     def at(self, step: float) -> JobEarthwork:
         """At a step closer than the first. A table gets sections between its rows."""
@@ -77,7 +80,7 @@ class Steps:
     def closer_for(self, laid: JobEarthwork, profile: Profile, spans: tuple[Span, ...]) -> JobEarthwork | None:
         """At a closer step, or None if `laid` measures this profile well enough or no closer one can be had."""
         try:
-            if self._settles(laid, profile, spans, _TOLERANCE):
+            if self._settles(laid, profile, spans, VOLUME_TOLERANCE):
                 return None
         except InputError:
             return None
@@ -93,7 +96,7 @@ class Steps:
         try:
             for step in steps:
                 found = self.first if step == self.first.step else self.at(step)
-                if self._settles(found, profile, spans, _MARGIN * _TOLERANCE):
+                if self._settles(found, profile, spans, _MARGIN * VOLUME_TOLERANCE):
                     break
         except InputError:
             pass
@@ -122,7 +125,7 @@ class Steps:
     def _parts(self, step: float) -> int:
         """Into how many parts a step must be cut for an element of the least length to hold enough sections."""
         least = float(self.job.settings["limits.min_element_length"])
-        return math.ceil(FEWEST_SECTIONS * step / least - 1e-9) if least > step else 1
+        return math.ceil(FEWEST_SECTIONS * step / least - _ROUND_OFF) if least > step else 1
 
 
 def _volumes(laid: JobEarthwork, profile: Profile, spans: tuple[Span, ...]) -> Floats:

@@ -17,7 +17,7 @@ _JUST = 1e-4  # metres inside or outside the end of a zone
 
 def is_users_own(settings: Settings, name: str) -> bool:
     """Whether the user gives both sides of a template. It then takes nothing from a built-in one of that name."""
-    left, right, both = (settings.written(f"template.{name}.{key}".casefold()) for key in ("left", "right", "both"))
+    left, right, both = (settings.is_written(f"template.{name}.{key}".casefold()) for key in ("left", "right", "both"))
     return both or (left and right)
 
 
@@ -27,15 +27,15 @@ def template_of(settings: Settings, name: str | None, used_by: SettingValue) -> 
         return None
     given, prefix = settings.entry("template", name, used_by), f"template.{name}.".casefold()
     if is_users_own(settings, name):
-        given = {key: value for key, value in given.items() if settings.written(prefix + key)}
+        given = {key: value for key, value in given.items() if settings.is_written(prefix + key)}
     head, sides = settings.values[prefix + "name"], [given.get(key, given.get("both", ())) for key in ("left", "right")]
     if not all(sides):
-        raise head.problem(f'The template "{name}" lacks a side.', "Give it left and right, or both.")
+        raise head.error(f'The template "{name}" lacks a side.', "Give it left and right, or both.")
     layers, fall = given.get("layers", ()), given.get("subgrade_fall")
     is_uneven = any("layers" in item for side in sides for item in side) or any(a != b for _, a, b in layers)
     if fall is not None and (is_uneven or not any(layer.inner for layer in layers)):
         mend = "Give the template layers, each with one thickness, and give none to its strips."
-        raise head.problem(f'The template "{name}" has a subgrade_fall, so its layers run right across it.', mend)
+        raise head.error(f'The template "{name}" has a subgrade_fall, so its layers run right across it.', mend)
     left, right = (_with_kinds(list(_segments(side, layers)), side) for side in sides)
     return Template(given["name"], (left, right), fall)
 

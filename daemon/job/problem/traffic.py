@@ -42,18 +42,18 @@ def for_whole_life(problem: ProfileProblem, cheapest: Solution, own: Profile | N
 
 def with_traffic(job: Job, design: Design, priced: ProfileProblem, solution: Solution) -> Design:
     term = operation_cost(job)
-    ours, cheapest = _life(job, term, design.ours), None
-    theirs = _life(job, term, design.theirs) if design.theirs else None
+    ours, cheapest = _whole_life(job, term, design.ours), None
+    theirs = _whole_life(job, term, design.theirs) if design.theirs else None
     if isinstance(solution, WholeLifeSolution):
         found = solution.cheapest_to_build
-        cheapest = _life(job, term, appraise(found.profile, with_stand_in(priced, None).with_spans(found.spans)))
-    study = TrafficStudy(ours, cheapest, theirs, _uncounted(job, design.ours))
+        cheapest = _whole_life(job, term, appraise(found.profile, with_stand_in(priced, None).with_spans(found.spans)))
+    study = TrafficStudy(ours, cheapest, theirs, _kinds_without_carbon(job, design.ours))
     words = Wording(job.alignment.stationing)
     of_runs = (one for trip in ours.operation.trips for one in _run_warnings(term, design.ours.profile, trip, words))
     return replace(design, traffic=study, warnings=(*design.warnings, *_price_warnings(job, term, design), *of_runs))
 
 
-def _life(job: Job, term: OperationCost, built: Appraisal) -> ProfileLife:
+def _whole_life(job: Job, term: OperationCost, built: Appraisal) -> ProfileLife:
     building = sum(line.cost for line in built.costs if line.name != term.name) if built.allocation else None
     return ProfileLife(building, _building_carbon(job, built), term.operation(built.profile))
 
@@ -69,7 +69,7 @@ def _building_carbon(job: Job, built: Appraisal) -> float:
     return float((cut + borrow) * given.get("earthwork_carbon", _EARTHWORK_CARBON) + TONNE * spans)
 
 
-def _uncounted(job: Job, built: Appraisal) -> tuple[str, ...]:
+def _kinds_without_carbon(job: Job, built: Appraisal) -> tuple[str, ...]:
     kinds = dict.fromkeys(span.type.kind for span, _ in built.spans)
     return tuple(kind for kind in kinds if job.settings[f"traffic.{kind}_carbon"] is None)
 
@@ -84,7 +84,7 @@ def _price_warnings(job: Job, term: OperationCost, design: Design) -> Iterator[s
         yield "Earthwork has no prices, so the search could not weigh the traffic against it. Set them under [prices]."
     elif job.settings["objective"] != "cost":
         yield 'objective is "volume", so the search took no account of the traffic.'
-    if not all(job.settings.written(f"traffic.{key}") for key in ("years", "discount")):
+    if not all(job.settings.is_written(f"traffic.{key}") for key in ("years", "discount")):
         life = f"{traffic.years} years at a discount of {100 * traffic.discount:g}%"
         yield f"The traffic was priced over {life}. Set years and discount under [traffic] to confirm or change that."
 

@@ -17,7 +17,7 @@ def check_ground_is_not_needed(job: Job, earthwork: Earthwork) -> None:
         gap = f"there is no survey under the bridge between {words.station(start)} and {words.station(end)}."
         for item, (first, last), mend in _needs(job):
             if (first < end and last > start) or (first == last and earthwork.is_unsurveyed(first)):
-                raise item.refuse(f"needs the ground, but {gap}", f"{mend}, or extend the survey.")
+                raise item.error(f"needs the ground, but {gap}", f"{mend}, or extend the survey.")
         if (
             job.settings["limits.ends"] == "ground"
             and earthwork.is_unsurveyed(ends[(start <= ends) & (ends <= end)]).any()

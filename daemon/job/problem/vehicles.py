@@ -32,7 +32,7 @@ Kind = Literal["train", "lorry"]
 
 _KINDS: tuple[Kind, ...] = ("train", "lorry")
 _KILO = 1000.0
-_YEARS, _DISCOUNT = 50, 0.04
+_YEARS, _DISCOUNT = 50, 0.04  # These and the other defaults are listed in docs/traffic.md.
 _NEEDED = ("per_day", "mass", "speed", "resistance")
 _DEFAULTS: dict[Kind, dict[str, float]] = {
     "train": {
@@ -46,7 +46,7 @@ _DEFAULTS: dict[Kind, dict[str, float]] = {
     },
     "lorry": {"efficiency": 0.4, "rotating_mass": 0.02, "braking": 1.0, "coasting": 5, "carbon": 0.27},
 }
-_ADHESION = 0.3
+_ADHESION = 0.3  # the share of the weight on its driven axles with which a vehicle can pull
 _SPEED_ROUNDING = 1.0  # km/h, as between a speed in mph and a table in km/h
 _AT_AN_END = 1.0  # metres; the station of an end is seldom typed in full
 _FULL_POWER_FROM = {"train": 20 * KMH, "lorry": 5 * KMH}  # where nothing else says how hard it can pull
@@ -102,7 +102,7 @@ def _vehicle(job: Job, kind: Kind, name: str, zones: list[ListedItem]) -> Vehicl
 
 
 def _figures(job: Job, kind: Kind, name: str) -> dict[str, Any]:
-    """Its own come first, then those of the vehicle that it is like, those under [traffic], and the defaults."""
+    """A vehicle's figures: its own, then those of the one that it is like, those under [traffic], and the defaults."""
     settings, prefix = job.settings, f"{kind}.{name}".casefold()
     own, heading = settings.table(prefix), settings.values[f"{prefix}.name"]
     like = _like(kind, settings.values[f"{prefix}.like"]) if "like" in own else {}
@@ -117,14 +117,14 @@ def _figures(job: Job, kind: Kind, name: str) -> dict[str, Any]:
         missing.append("power")
     if missing:
         other = f', or start from a built-in {kind} with like = "{next(iter(_built_in()[kind]))}"'
-        mend = f"Set {'them' if len(missing) > 1 else 'it'} there{other * (missing != ['per_day'])}."
-        raise heading.problem(f'The {kind} "{name}" lacks {listed(missing)}.', mend)
+        mend = f"Set {'them' if len(missing) > 1 else 'it'} there{'' if missing == ['per_day'] else other}."
+        raise heading.error(f'The {kind} "{name}" lacks {listed(missing)}.', mend)
     if "power" not in given and (last := given["tractive_effort"][-1][0]) < given["speed"] - _SPEED_ROUNDING:
         cause = f'The {kind} "{name}" runs at {given["speed"]:g} km/h, but its tractive_effort stops at {last:g}.'
-        raise heading.problem(cause, "Carry the table on to that speed, or set its power.")
+        raise heading.error(cause, "Carry the table on to that speed, or set its power.")
     if given.get("adhesive_mass", 0) > given["mass"]:
         mend = "Give the mass on its driven axles, in tonnes."
-        raise heading.problem(f'The {kind} "{name}" has an adhesive_mass greater than its mass.', mend)
+        raise heading.error(f'The {kind} "{name}" has an adhesive_mass greater than its mass.', mend)
     return given
 
 
@@ -132,7 +132,7 @@ def _like(kind: Kind, setting: SettingValue) -> dict[str, Any]:
     known = _built_in()[kind]
     if (found := known.get(setting.value.casefold())) is None:
         mend = "Use " + " or ".join(f'"{name}"' for name in known) + "."
-        raise setting.problem(f'There is no built-in {kind} "{setting.value}".', mend)
+        raise setting.error(f'There is no built-in {kind} "{setting.value}".', mend)
     return {key: raw if key == "source" else VEHICLES[kind][key].parse(raw, METRE) for key, raw in found.items()}
 
 
@@ -156,4 +156,4 @@ def _check_stops(zones: list[ListedItem], names: list[str]) -> None:
         for name in who if isinstance(who := zone.given.get("stop"), tuple) else ():
             if not any(same_name(name, known) for known in names):
                 cause = f'is a stop for "{name}", and there is no such train or lorry.'
-                raise zone.refuse(cause, f'Did you mean "{nearest(name, names)}"?')
+                raise zone.error(cause, f'Did you mean "{nearest(name, names)}"?')

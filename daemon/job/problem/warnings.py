@@ -12,16 +12,29 @@ from gradeline.daemon.job.settings.traffic_keys import has_vehicles
 from gradeline.formats.wording import Wording, listed, stretches
 from gradeline.solver.api import Appraisal
 from gradeline.solver.earthwork import Earthwork
+from gradeline.solver.model.results import Check
 
 _BETWEEN = 0.25  # metres by which ground between sections may pass a limit unremarked
+_OFF_THE_SURVEY = 0.01  # metres by which a slope may run off the survey unremarked
+_CLEARLY_CHEAPER = 0.999  # of our cost; a smaller saving is within the noise of the search
+VOLUME_TOLERANCE = 0.01  # the share by which closer sections may move cut or fill
+# A move that is under both of these together gets no warning, whatever its share.
+_SMALL_VOLUME = 1.0  # cubic metres
+_SMALL_SHARE = 0.002  # of cut plus fill
 _DEEP = 40.0  # metres of cut or fill beyond which earthwork is seldom what is built
-NAMED = 3  # items that a warning names before it counts the rest
+MOST_NAMED = 3  # items that a warning names before it counts the rest
 
 
-def first_few(names: Sequence[str]) -> str:
+def quoted_few(names: Sequence[str]) -> str:
     """The first few names in quotation marks, and a count of the rest."""
-    rest = [f"{len(names) - NAMED:,} more"] if len(names) > NAMED else []
-    return listed([f'"{name}"' for name in names[:NAMED]] + rest)
+    rest = [f"{len(names) - MOST_NAMED:,} more"] if len(names) > MOST_NAMED else []
+    return listed([f'"{name}"' for name in names[:MOST_NAMED]] + rest)
+
+
+def first_breaches(broken: Sequence[Check], words: Wording) -> str:
+    """The first few checks that failed, and a count of the rest."""
+    rest = [f"and {len(broken) - MOST_NAMED} more"] if len(broken) > MOST_NAMED else []
+    return "; ".join([*map(words.breach, broken[:MOST_NAMED]), *rest])
 
 
 def settings_warnings(job: Job, priced: bool) -> Iterator[str]:
@@ -33,7 +46,7 @@ def settings_warnings(job: Job, priced: bool) -> Iterator[str]:
             f"There is no gradeline.toml, so defaults were used: {defaults}. Run gradeline init to choose your own. "
             "If you wrote one, check that it was not saved as gradeline.toml.txt."
         )
-    elif unit.imperial and not settings.written("units"):
+    elif unit.imperial and not settings.is_written("units"):
         yield (
             f'The input is in {unit.name}, but the settings were read in metres. Set units = "m" to confirm that, or '
             f'"{unit.symbol}" if their lengths are in feet; a bare price is then per cubic foot.'
@@ -78,7 +91,7 @@ def one_way_warnings(job: Job) -> Iterator[str]:
 def closer_advice(job: Job) -> str:
     if job.table and not job.settings["ground.between_rows"]:
         return "Set between_rows = true under [ground], or give the table more rows."
-    if not job.settings.written("step") and not has_least_length(job.settings):
+    if not job.settings.is_written("step") and not has_least_length(job.settings):
         return "Set min_element_length, so that the step can be chosen to suit; or set a shorter step."
     return "Set a shorter step."
 
@@ -87,10 +100,15 @@ def sampling_warnings(job: Job, ours: Appraisal, closer: Appraisal) -> Iterator[
     """Average end areas miss what lies between the sections; closer ones show by how much."""
     words, found = Wording(job.alignment.stationing), ours.quantities
     pairs = {"cut": (found.cut, closer.quantities.cut), "fill": (found.fill, closer.quantities.fill)}
-    least = 0.002 * (found.cut + found.fill) + 1
-    off = [f"{words.volume(b)} of {name}" for name, (a, b) in pairs.items() if abs(a - b) > max(0.01 * a, least)]
+    least = _SMALL_SHARE * (found.cut + found.fill) + _SMALL_VOLUME
+    off = [
+        f"{words.volume(other)} of {name}"
+        for name, (own, other) in pairs.items()
+        if abs(own - other) > max(VOLUME_TOLERANCE * own, least)
+    ]
     if off:
-        yield f"Closer sections give {' and '.join(off)}, over 1% from the figure here. {closer_advice(job)}"
+        cause = f"Closer sections give {' and '.join(off)}, over {VOLUME_TOLERANCE:.0%} from the figure here."
+        yield f"{cause} {closer_advice(job)}"
     if broken := [check for check in closer.broken if abs(check.value - check.limit) > _BETWEEN]:
         yield f"Between the sections a limit is broken. {'; '.join(map(words.breach, broken))}. {closer_advice(job)}"
 
@@ -100,7 +118,7 @@ def slope_warnings(settings: Settings, earthwork: Earthwork, ours: Appraisal) ->
     soils = [
         soil
         for soil, cut in zip(earthwork.soils, cuts, strict=False)
-        if soil.cut_slope is not None and cut and not settings.written(f"soil.{soil.name}.cut_slope".casefold())
+        if soil.cut_slope is not None and cut and not settings.is_written(f"soil.{soil.name}.cut_slope".casefold())
     ]
     if len(soils) == 1:
         yield (
@@ -109,17 +127,16 @@ def slope_warnings(settings: Settings, earthwork: Earthwork, ours: Appraisal) ->
         )
     elif soils:
         yield (
-            f"In {first_few([soil.name for soil in soils])} the cut slopes are their built-in ones, not the section's. "
-            'Set cut_slope under each [soil."NAME"] to confirm or change it.'
+            f"In {quoted_few([soil.name for soil in soils])} the cut slopes are their built-in ones, "
+            'not the section\'s. Set cut_slope under each [soil."NAME"] to confirm or change it.'
         )
 
 
 def input_profile_warnings(ours: Appraisal, theirs: Appraisal, words: Wording) -> Iterator[str]:
     if theirs.broken and theirs.cost < ours.cost:
         broken = sorted(theirs.broken, key=lambda check: check.kind != "level")  # A missed level saves the most.
-        more = f"; and {len(broken) - 3} more" * (len(broken) > 3)
-        yield f"The input's profile is cheaper, but breaks rules: {'; '.join(map(words.breach, broken[:3]))}{more}."
-    elif theirs.cost < 0.999 * ours.cost and theirs.profile.curves.any() and not ours.profile.curves.any():
+        yield f"The input's profile is cheaper, but breaks rules: {first_breaches(broken, words)}."
+    elif theirs.cost < _CLEARLY_CHEAPER * ours.cost and theirs.profile.curves.any() and not ours.profile.curves.any():
         yield (
             "The input's profile is cheaper, and has vertical curves. With no least radius Gradeline's has none. "
             "Set min_crest_radius and min_sag_radius to let it use them."
@@ -129,13 +146,13 @@ def input_profile_warnings(ours: Appraisal, theirs: Appraisal, words: Wording) -
 def earthwork_warnings(earthwork: Earthwork, appraisal: Appraisal, words: Wording, whose: str = "The") -> Iterator[str]:
     ground, stations = earthwork.ground, earthwork.stations
     beyond = (appraisal.quantities.extent - ground.surveyed).max(axis=1)
-    if beyond.max() > 0.01:
+    if beyond.max() > _OFF_THE_SURVEY:
         yield (
             f"{whose} earthwork runs off the survey, by up to {words.length(beyond.max(), 2)}, at "
-            f"{stretches(words, stations, beyond > 0.01)}. "
+            f"{stretches(words, stations, beyond > _OFF_THE_SURVEY)}. "
             "There the ground was carried on level, or straight over a hole."
         )
-    marks = np.abs(appraisal.levels - ground.centre) * appraisal.quantities.extent.any(axis=1)
+    marks = np.where(appraisal.quantities.extent.any(axis=1), np.abs(appraisal.levels - ground.centre), 0.0)
     if marks.max() > _DEEP:
         yield (
             f"{whose} cut or fill is over {words.length(_DEEP, 0)} deep at "

@@ -29,7 +29,7 @@ class Settings:
         """Returns a key's value, or None if it is not set and has no default."""
         return self.values[key].value if key in self.values else None
 
-    def written(self, key: str) -> bool:
+    def is_written(self, key: str) -> bool:
         """Whether the user set this key, and not a preset or a default."""
         return key in self.own_keys
 
@@ -54,7 +54,7 @@ class Settings:
             return found
         known = self.names(kind)
         mend = f'Did you mean "{nearest(name, known)}"? Otherwise add' if known else "Add"
-        raise used_by.problem(f'There is no {kind} "{name}".', f'{mend} a table [{kind}."{name}"].')
+        raise used_by.error(f'There is no {kind} "{name}".', f'{mend} a table [{kind}."{name}"].')
 
     def listing(self, used: Collection[str] = ()) -> tuple[Setting, ...]:
         """Returns the settings as a report lists them.
@@ -62,10 +62,10 @@ class Settings:
         Of the library's entries it has only those `used`, such as "soil.rock".
         """
         # A preset's limits on the plan bear on nothing until the plan may move.
-        idle = () if self["plan.max_shift"] else [k for k in PLAN_KEYS if not self.written(k)]
+        idle = () if self["plan.max_shift"] else [k for k in PLAN_KEYS if not self.is_written(k)]
         values = [self.values[key] for key in KEYS if key in self.values and key not in idle]
         for key, value in self.values.items():
-            if key not in KEYS and value.text and (self.written(key) or key.rpartition(".")[0] in used):
+            if key not in KEYS and value.text and (self.is_written(key) or key.rpartition(".")[0] in used):
                 values.append(value)
         values += [item for key in LISTS for item in self[key] or ()]
         return tuple(Setting(value.key, value.text, value.source) for value in values)
@@ -106,7 +106,7 @@ def unknown_presets(layers: Iterable[SettingsLayer]) -> list[SettingsError]:
     for standard in (layer["standard"] for layer in layers if "standard" in layer):
         if standard.value and standard.value.lower() not in presets():
             mend = f'Did you mean "{nearest(standard.value, presets())}"? The command gradeline presets lists them.'
-            mistakes.append(standard.problem(f'There is no preset "{standard.value}".', mend))
+            mistakes.append(standard.error(f'There is no preset "{standard.value}".', mend))
     return mistakes
 
 

@@ -36,7 +36,7 @@ _INTERVAL = SettingKey(_or_auto(values.a_length(0.1, 100_000)), "auto", is_lengt
 DRAWING_KEYS: dict[str, SettingKey] = {
     "drawing.sheet": SettingKey(_or_auto(values.choice(*PAPERS)), "auto"),
     "drawing.profile_scale": _SCALE,
-    "drawing.exaggeration": SettingKey(_or_auto(values.a_ratio(1, 100)), "auto"),
+    "drawing.exaggeration": SettingKey(_or_auto(values.a_plain_number(1, 100)), "auto"),
     "drawing.level_interval": _INTERVAL,
     "drawing.section_scale": _SCALE,
     "drawing.section_interval": _INTERVAL,

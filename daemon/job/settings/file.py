@@ -24,7 +24,7 @@ class SettingValue(NamedTuple):
     source: str  # the file or preset that set it
     line: int | None = None
 
-    def problem(self, cause: str, mend: str) -> SettingsError:
+    def error(self, cause: str, mend: str) -> SettingsError:
         """Returns an error that points at the file and the line of this setting."""
         return SettingsError(cause, mend, f"line {self.line}" if self.line else "", self.source)
 
@@ -53,6 +53,7 @@ def check_settings(
 ) -> tuple[SettingsFile, list[SettingsError]]:
     """What could be understood in a file's bytes, or in a tree such as TOML gives, and every mistake in it."""
     parts, mistakes = ([TomlPart(data, [])], []) if isinstance(data, dict) else parse_toml(settings_text(data), source)
+    # Every part is read for its mistakes. There is more than one only if a heading is repeated, which is a mistake.
     first, *_ = (_SettingsReader(part, source, mistakes).file(inherited) for part in parts)
     return first, mistakes
 
@@ -92,7 +93,7 @@ class _SettingsReader:
                 apart[kind][plain(name)] = self.layer(table, unit, (kind, name))[0]
                 if ignore := apart[kind][plain(name)].get("files.ignore"):
                     mend = "Move it to [files]."
-                    self.mistakes.append(ignore.problem(f"files.ignore cannot be set for one {kind} alone.", mend))
+                    self.mistakes.append(ignore.error(f"files.ignore cannot be set for one {kind} alone.", mend))
         return SettingsFile(general, apart["alignment"], apart["scenario"], unit)
 
     def blank(self, key: str, path: KeyPath) -> SettingValue:
@@ -104,7 +105,7 @@ class _SettingsReader:
         named = [pair for pair in tables.items() if isinstance(pair[1], dict)] if isinstance(tables, dict) else []
         if not isinstance(tables, dict) or len(named) < len(tables):
             mend = f'Head its table [{kind}."NAME"].'
-            self.mistakes.append(self.blank(kind, path).problem(f"The {kind} has no name.", mend))
+            self.mistakes.append(self.blank(kind, path).error(f"The {kind} has no name.", mend))
         return named
 
     def layer(self, tree: dict[str, Any], unit: Unit, path: KeyPath) -> tuple[SettingsLayer, Unit]:
@@ -137,13 +138,13 @@ class _SettingsReader:
         found = self.blank(key, path)
         if key not in known:
             cause = f'"{key.rpartition(".")[2]}" is not a setting here.'
-            self.mistakes.append(found.problem(cause, _suggestion(key, raw, known)))
+            self.mistakes.append(found.error(cause, _suggestion(key, raw, known)))
             return None
         try:
             found = found._replace(value=known[key].parse(raw, unit), text=as_text(raw, known[key], unit))
         except* InputError as group:
             for error in cast(tuple[InputError, ...], group.exceptions):
-                self.mistakes.append(found.problem(f"{key} = {_as_json(raw)[:_MOST_QUOTED]} {error.cause}", error.mend))
+                self.mistakes.append(found.error(f"{key} = {_as_json(raw)[:_MOST_QUOTED]} {error.cause}", error.mend))
         return found
 
     def items(self, key: str, raw: Any, unit: Unit, path: KeyPath) -> SettingValue | None:
@@ -151,7 +152,7 @@ class _SettingsReader:
         whole = self.blank(key, path)
         if not isinstance(raw, list) or not all(isinstance(item, dict) for item in raw):
             mend = f"Head each one [[{key}]], with double brackets."
-            self.mistakes.append(whole.problem(f"{key} is a list of tables.", mend))
+            self.mistakes.append(whole.error(f"{key} is a list of tables.", mend))
             return None
         items = []
         for number, item in enumerate(raw):
@@ -170,7 +171,7 @@ class _SettingsReader:
             table, dot, key = value.key.casefold().rpartition(".")
             if (stored := table + dot + SAME_AS.get(key, key)) in layer:
                 cause = f"{value.key} and {layer[stored].key} set the same thing."
-                self.mistakes.append(value.problem(cause, "Delete one of them."))
+                self.mistakes.append(value.error(cause, "Delete one of them."))
             layer.setdefault(stored, value)
         return layer
 

@@ -3,7 +3,15 @@
 import re
 from typing import Any
 
-from gradeline.daemon.job.settings.values import SettingKey, a_length, a_station, a_switch, a_text, choice, names
+from gradeline.daemon.job.settings.values import (
+    SettingKey,
+    a_station,
+    a_switch,
+    a_text,
+    choice,
+    length_key,
+    names,
+)
 from gradeline.formats.errors import InputError
 from gradeline.formats.units import CENTIMETRE, INCH, MILLIMETRE, UNITS, Unit
 
@@ -33,9 +41,9 @@ def _classes(value: Any, unit: Unit) -> tuple[int, ...]:
 
 INPUT_KEYS = {
     "ground.surfaces": SettingKey(names),
-    "ground.max_gap": SettingKey(a_length(0, 10_000), 10, is_length=True),
+    "ground.max_gap": length_key(0, 10_000, 10),
     "ground.between_rows": SettingKey(a_switch),
-    "ground.max_edge": SettingKey(a_length(0.01, 1e6), is_length=True),
+    "ground.max_edge": length_key(0.01, 1e6),
     "ground.columns": SettingKey(_columns),
     "ground.skip_codes": SettingKey(names),
     "ground.coordinate_system": SettingKey(_system),

@@ -3,7 +3,7 @@
 from typing import Any
 
 from gradeline.daemon.job.settings import values
-from gradeline.daemon.job.settings.values import SettingKey
+from gradeline.daemon.job.settings.values import SettingKey, length_key
 from gradeline.formats.errors import InputError
 from gradeline.formats.units import Unit
 
@@ -19,9 +19,9 @@ def _two_names(value: Any, unit: Unit) -> tuple[str, ...]:
 _SHARED = {
     "tie": SettingKey(values.a_switch),
     "max_grade": SettingKey(values.a_grade),
-    "length": SettingKey(values.a_length(0.1, 10_000), is_length=True),
-    "clearance": SettingKey(values.a_length(0.1, 1000), is_length=True),
-    "max_gap": SettingKey(values.a_length(0.01, 100), is_length=True),
+    "length": length_key(0.1, 10_000),
+    "clearance": length_key(0.1, 1000),
+    "max_gap": length_key(0.01, 100),
 }
 JUNCTION_KEYS = {f"junctions.{name}": key for name, key in (_SHARED | {"main": SettingKey(values.names)}).items()}
 PAIR_KEYS = {"roads": SettingKey(_two_names), **dict.fromkeys(("main", "over"), SettingKey(values.a_text)), **_SHARED}

@@ -10,7 +10,7 @@ from gradeline.daemon.job.settings.plan_keys import LAND, PLAN_KEYS
 from gradeline.daemon.job.settings.rule_keys import PARAMETER, ROUND, ROUNDING, is_zonal, key_of
 from gradeline.daemon.job.settings.template_keys import ROADWAY_KEYS, SECTION_PARTS, TEMPLATE, TOE_DITCH, ZONE_PARTS
 from gradeline.daemon.job.settings.traffic_keys import TRAFFIC_KEYS, VEHICLES, ZONE_TRAFFIC
-from gradeline.daemon.job.settings.values import SettingKey
+from gradeline.daemon.job.settings.values import SettingKey, length_key
 from gradeline.daemon.job.settings.workspace_keys import WORKSPACE_KEYS
 from gradeline.formats.units import UNITS
 from gradeline.solver.costs import PRICED_TERMS
@@ -19,29 +19,30 @@ from gradeline.solver.model.soils import CLASSES, FILL_CLASSES
 from gradeline.solver.rules import RULES
 
 
-def _length(low: float, high: float, default: float | None = None) -> SettingKey:
-    return SettingKey(values.a_length(low, high), default, is_length=True)
-
-
-def _major(mark: str, end: str) -> dict[str, SettingKey]:
-    marks = dict.fromkeys((f"min_{mark}", f"max_{mark}"), _length(0, 1e4))
+def _major_structure_keys(mark: str, end: str) -> dict[str, SettingKey]:
+    """The keys of [viaduct] or [tunnel], which differ in their words for a working mark and for an end."""
+    marks = dict.fromkeys((f"min_{mark}", f"max_{mark}"), length_key(0, 1e4))
     return {
         "price": SettingKey(values.a_length_price_table),
         end: SettingKey(values.an_amount(0)),
-        "min_length": _length(0, 1e6),
+        "min_length": length_key(0, 1e6),
         **marks,
     }
 
 
-_NAME, _STATION, _LEVEL = SettingKey(values.a_text), SettingKey(values.a_station), _length(-1e5, 1e5)
+_NAME, _STATION, _LEVEL = (
+    SettingKey(values.a_text),
+    SettingKey(values.a_station),
+    length_key(-values.HIGHEST_LEVEL, values.HIGHEST_LEVEL),
+)
 _SLOPE = SettingKey(values.a_slope)
-_SLOPES = {"slope": _SLOPE, "height": _length(0.1, 1000), "berm": _length(0, 1000)}
-_LAYERS = {"soil": _NAME, "thickness": _length(0, 1000)}
-_DITCH = {"ditch_width": _length(0, 1000), "ditch_depth": _length(0, 100), "ditch_slope": _SLOPE}
+_SLOPES = {"slope": _SLOPE, "height": length_key(0.1, 1000), "berm": length_key(0, 1000)}
+_LAYERS = {"soil": _NAME, "thickness": length_key(0, 1000)}
+_DITCH = {"ditch_width": length_key(0, 1000), "ditch_depth": length_key(0, 100), "ditch_slope": _SLOPE}
 _PRICES = {name: SettingKey(values.a_price) for name in ("cut_to_fill", "borrow", "waste")}
 _TYPICAL = {
     "slopes": SettingKey(values.tables(_SLOPES, "slope", "[{slope = 1.5, height = 6, berm = 3}, {slope = 2}]")),
-    "up_to": _length(0, 1000),
+    "up_to": length_key(0, 1000),
     "soil": SettingKey(values.names),
 }
 
@@ -61,11 +62,11 @@ LIMITS = {
     ).items()
 }
 SECTION = {
-    "depth": _length(0, 100, 0),
-    "width": _length(0.1, 1000, 7.6),
+    "depth": length_key(0, 100, 0),
+    "width": length_key(0.1, 1000, 7.6),
     "crossfall": SettingKey(values.a_least_grade),
     **_DITCH,
-    "ditch_width": _length(0, 1000, 0),
+    "ditch_width": length_key(0, 1000, 0),
     "fill_slope": _SLOPE._replace(default=1.5),
     "cut_slope": _SLOPE._replace(default=1.5),
     "cut": SettingKey(values.names),
@@ -74,7 +75,7 @@ SECTION = {
     **SECTION_PARTS,
 }
 STRATA = {
-    "topsoil": _length(0, 100),
+    "topsoil": length_key(0, 100),
     "layers": SettingKey(values.tables(_LAYERS, "soil", '[{soil = "clay", thickness = 3}, {soil = "rock"}]')),
 }
 
@@ -82,7 +83,7 @@ KEYS = {
     "standard": SettingKey(values.a_text, "generic"),
     "objective": SettingKey(values.choice("cost", "volume"), "cost"),
     "units": SettingKey(values.choice(*UNITS), "m"),
-    "step": _length(0.1, 10_000, 25),
+    "step": length_key(0.1, 10_000, 25),
     **{f"limits.{name}": key for name, key in LIMITS.items()},
     "limits.station_max_grade": SettingKey(values.a_grade),
     "limits.platform_max_grade": SettingKey(values.a_grade),
@@ -95,11 +96,11 @@ KEYS = {
     "strata.boreholes": _NAME,
     **{f"prices.{name}": key for name, key in _PRICES.items()},
     **{f"prices.{term.name}": SettingKey(values.an_amount(-term.per_length_to_the)) for term in PRICED_TERMS},
-    **{f"viaduct.{name}": key for name, key in _major("height", "abutment").items()},
-    **{f"tunnel.{name}": key for name, key in _major("cover", "portal").items()},
+    **{f"viaduct.{name}": key for name, key in _major_structure_keys("height", "abutment").items()},
+    **{f"tunnel.{name}": key for name, key in _major_structure_keys("cover", "portal").items()},
     "search.effort": SettingKey(values.choice(*EFFORTS)),
     "explain.lower_bound": SettingKey(values.a_switch, True),
-    "explain.rule_costs": SettingKey(values.a_count, 3),
+    "explain.rule_costs": SettingKey(lambda value, unit: values.a_whole_number(value, 0, 10), 3),
     "explain.fewer_pvis": SettingKey(values.a_switch),
     **ROADWAY_KEYS,
     **BOUNDARY_KEYS,
@@ -122,7 +123,7 @@ LISTS = {
         "station": _STATION,
         **dict.fromkeys(("min", "max", "elevation"), _LEVEL),
         **dict.fromkeys(("over", "under"), SettingKey(values.a_level_or_ground, is_length=True)),
-        "clearance": _length(0, 1000),
+        "clearance": length_key(0, 1000),
     },
     "zone": {
         "name": _NAME,
@@ -147,7 +148,7 @@ LISTS = {
         "name": _NAME,
         "kind": SettingKey(values.choice("borrow", "waste")),
         "station": _STATION,
-        "access": _length(0, 1e6),
+        "access": length_key(0, 1e6),
         "capacity": SettingKey(values.an_amount(3)),
         "soil": _NAME,
         "price": SettingKey(values.a_price),
@@ -162,23 +163,23 @@ NAMED = {
     "soil": {
         "class": SettingKey(values.choice(*CLASSES)),
         **_PRICES,
-        "bulking": SettingKey(values.a_ratio(0.1, 3)),
+        "bulking": SettingKey(values.a_plain_number(0.1, 3)),
         "cut_slope": _SLOPE,
     },
     "haul": {
         "loading": SettingKey(values.a_price),
         "price": SettingKey(values.an_amount(-4, 1e-3)),  # for a unit of volume and 1000 of distance
-        "free_haul": _length(0, 1e6),
-        "max_distance": _length(0, 1e7),
+        "free_haul": length_key(0, 1e6),
+        "max_distance": length_key(0, 1e7),
     },
     "cut_section": {**_TYPICAL, **_DITCH},
     "fill_section": {**_TYPICAL, **TOE_DITCH},
     "template": TEMPLATE,
     **VEHICLES,
     "structure": {
-        "height": _length(0, 1000),
-        "min_cover": _length(0, 1000),
-        "max_cover": _length(0, 1000),
+        "height": length_key(0, 1000),
+        "min_cover": length_key(0, 1000),
+        "max_cover": length_key(0, 1000),
         "cost": SettingKey(values.a_cost_table),
     },
 }

@@ -4,7 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 from gradeline.daemon.job.settings import values
-from gradeline.daemon.job.settings.values import SettingKey
+from gradeline.daemon.job.settings.values import SettingKey, length_key
 from gradeline.formats.errors import InputError
 from gradeline.formats.units import Unit
 from gradeline.solver.model.constraints import (
@@ -15,6 +15,9 @@ from gradeline.solver.model.constraints import (
     UnhandledRule,
 )
 from gradeline.solver.model.rule import Rule, RuleUnit, Sense
+
+_ROUND_OFF = 1e-12
+_FINEST_GRADE, _COARSEST_GRADE = 1e-5 - _ROUND_OFF, 1e-2 + _ROUND_OFF  # of a step under [rounding]
 
 
 class _Form(NamedTuple):
@@ -27,9 +30,7 @@ class _Form(NamedTuple):
 def _a_count(value: Any, unit: Unit) -> float:
     if values.is_none(value):
         return math.inf
-    if values.a_number(value, 0, 1e6) % 1:
-        raise InputError("is not a whole number.", 'Give one, or "none" for no limit.')
-    return int(value)
+    return values.a_whole_number(value, 0, 1_000_000, 'Give one, or "none" for no limit.')
 
 
 def _is_grade_and_length(pair: Any) -> bool:
@@ -48,11 +49,8 @@ def _grades_and_lengths(value: Any, unit: Unit) -> tuple[tuple[float, float], ..
 
 
 def _a_step(value: Any, unit: Unit) -> float:
-    return (
-        0.0
-        if values.is_none(value) or (value == 0 and value is not False)
-        else values.a_length(0.01, 1000)(value, unit)
-    )
+    is_off = values.is_none(value) or (value == 0 and not isinstance(value, bool))
+    return 0.0 if is_off else values.a_length(0.01, 1000)(value, unit)
 
 
 def _a_grade_step(value: Any, unit: Unit) -> float:
@@ -62,8 +60,6 @@ def _a_grade_step(value: Any, unit: Unit) -> float:
     return step
 
 
-_FINEST_GRADE, _COARSEST_GRADE = 1e-5 - 1e-12, 1e-2 + 1e-12
-
 # The keys under [rounding]. In a zone, and as a rule, each has ROUND before it.
 ROUNDING = {
     "station": SettingKey(_a_step, is_length=True),
@@ -71,12 +67,11 @@ ROUNDING = {
     "grade": SettingKey(_a_grade_step),
 }
 ROUND = "round_"
-PARAMETER = SettingKey(values.a_length(0.01, 10), is_length=True)  # a height of an eye, an object or a headlight
+PARAMETER = length_key(0.01, 10)  # a height of an eye, an object or a headlight
 
-_LEVEL = _Form(SettingKey(values.a_bound, is_length=True), None)
-_PERMISSION = _Form(
-    SettingKey(values.a_least_grade), None
-)  # Its "none" is a permission of zero, which can matter within a zone.
+_LEVEL = _Form(SettingKey(values.a_level_or_none, is_length=True), None)
+# The "none" of a permission is one of zero, which can matter within a zone.
+_PERMISSION = _Form(SettingKey(values.a_least_grade), None)
 _FORMS: dict[tuple[RuleUnit, Sense], _Form] = {
     ("grade", "at most"): _Form(SettingKey(values.a_grade), math.inf),
     ("grade", "at least"): _Form(SettingKey(values.a_least_grade), 0),

@@ -1,23 +1,17 @@
 """The settings of templates, superelevation and walls. docs/cross-sections.md describes them."""
 
 import math
-import re
 from typing import Any
 
 from gradeline.daemon.job.settings import values
-from gradeline.daemon.job.settings.values import SettingKey
+from gradeline.daemon.job.settings.values import SettingKey, a_speed, length_key
 from gradeline.formats.errors import InputError
 from gradeline.formats.units import Unit
 from gradeline.solver.earthwork import SEGMENT_KINDS, PavementLayer
 
 _MOST_SEGMENTS, _MOST_LAYERS = 60, 12
 _STEEPEST_TILT = 0.2
-_KILOMETRES_IN_A_MILE = 1.609344
 _SEGMENTS_EXAMPLE = '[{ width = 3.5, fall = "2%" }, { step = 0.15 }, { width = 2, fall = "-2%" }]'
-
-
-def _length(low: float, high: float) -> SettingKey:
-    return SettingKey(values.a_length(low, high), is_length=True)
 
 
 def a_fall(value: Any, unit: Unit) -> float:
@@ -49,10 +43,10 @@ def _layers(value: Any, unit: Unit) -> tuple[PavementLayer, ...]:
 
 _SEGMENT = {
     "name": SettingKey(values.a_text),
-    "width": _length(0, 1000),
+    "width": length_key(0, 1000),
     "fall": SettingKey(a_fall),
     "slope": SettingKey(values.a_slope),
-    "step": _length(-100, 100),
+    "step": length_key(-100, 100),
     "kind": SettingKey(values.choice(*SEGMENT_KINDS)),
     "layers": SettingKey(_layers),
 }
@@ -73,16 +67,6 @@ def _a_side(value: Any, unit: Unit) -> tuple[dict[str, Any], ...]:
     return items
 
 
-def a_speed(value: Any, unit: Unit) -> float:
-    """Parses a design speed, and returns it in km/h."""
-    if not isinstance(value, str) and not unit.imperial:
-        return values.a_number(value, 5, 500)
-    found = re.fullmatch(r"(\d+(?:\.\d+)?)\s*(?:(mph)|km/?h|kph)", str(value).strip().lower())
-    if not found:
-        raise InputError("is not a speed with its unit.", 'Write it like "80 km/h" or "50 mph".')
-    return values.a_number(float(found[1]) * (_KILOMETRES_IN_A_MILE if found[2] else 1), 5, 500)
-
-
 def _a_tilt(value: Any, unit: Unit) -> float:
     if not 0 < (grade := values.a_grade(value, unit)) <= _STEEPEST_TILT:
         raise InputError(
@@ -92,7 +76,7 @@ def _a_tilt(value: Any, unit: Unit) -> float:
 
 
 def _an_offset(value: Any, unit: Unit) -> float:
-    return math.inf if str(value).strip().lower() == "none" else values.a_number(value, 0.01, 1e5) * unit.metres
+    return math.inf if values.is_none(value) else values.a_number(value, 0.01, 1e5) * unit.metres
 
 
 def _a_wall_price(value: Any, unit: Unit) -> tuple[tuple[float, float], ...]:
@@ -109,7 +93,7 @@ TEMPLATE = {
     "layers": SettingKey(_layers),
     "subgrade_fall": SettingKey(a_fall),
 }
-TOE_DITCH = {"toe_ditch_depth": _length(0, 100), "toe_ditch_width": _length(0, 1000)}
+TOE_DITCH = {"toe_ditch_depth": length_key(0, 100), "toe_ditch_width": length_key(0, 1000)}
 RIGHT_OF_WAY = ("right_of_way", "right_of_way_left", "right_of_way_right")
 # Under [section], or for a zone.
 SECTION_PARTS = {
@@ -117,16 +101,16 @@ SECTION_PARTS = {
     **TOE_DITCH,
     **dict.fromkeys(RIGHT_OF_WAY, SettingKey(_an_offset, is_length=True)),
 }
-ZONE_PARTS = {"taper": _length(0, 1e5), "full_bench": SettingKey(values.a_switch)}
+ZONE_PARTS = {"taper": length_key(0, 1e5), "full_bench": SettingKey(values.a_switch)}
 ROADWAY_KEYS = {
     "superelevation.source": SettingKey(values.choice("input", "table", "speed", "none")),
     "superelevation.table": SettingKey(values.a_text),
     "superelevation.speed": SettingKey(a_speed),
     "superelevation.max": SettingKey(_a_tilt),
     "superelevation.edge_grade": SettingKey(_a_tilt),
-    "superelevation.vehicle_length": _length(0, 100),
-    "superelevation.gauge": _length(0.3, 10),
-    "superelevation.max_cant": _length(0, 1),
+    "superelevation.vehicle_length": length_key(0, 100),
+    "superelevation.gauge": length_key(0.3, 10),
+    "superelevation.max_cant": length_key(0, 1),
     "wall.price": SettingKey(_a_wall_price),
-    "wall.max_height": _length(0, 1000),
+    "wall.max_height": length_key(0, 1000),
 }

@@ -5,8 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from gradeline.daemon.job.settings import values
-from gradeline.daemon.job.settings.template_keys import a_speed
-from gradeline.daemon.job.settings.values import Parser, SettingKey
+from gradeline.daemon.job.settings.values import Parser, SettingKey, a_speed
 from gradeline.formats.errors import InputError
 from gradeline.formats.units import METRE, Unit
 
@@ -14,7 +13,7 @@ _MOST_YEARS = 200
 
 
 def _number(low: float, high: float) -> SettingKey:
-    return SettingKey(values.a_ratio(low, high))
+    return SettingKey(values.a_plain_number(low, high))
 
 
 def _a_percentage(low: int, high: int) -> Parser:
@@ -30,9 +29,7 @@ def _a_percentage(low: int, high: int) -> Parser:
 
 
 def _years(value: Any, unit: Unit) -> int:
-    if values.a_number(value, 1, _MOST_YEARS) % 1:
-        raise InputError("is not a whole number.", f"Give one from 1 to {_MOST_YEARS}.")
-    return int(value)
+    return values.a_whole_number(value, 1, _MOST_YEARS)
 
 
 def _a_resistance(value: Any, unit: Unit) -> tuple[float, ...]:

@@ -13,6 +13,12 @@ from gradeline.formats.units import Unit
 
 Parser = Callable[[Any, Unit], Any]
 
+# The ranges here and in the tables of keys are far wider than any design needs. They only catch a slip of the pen.
+HIGHEST_LEVEL = 1e5  # in the settings' unit
+_DEGREE_LENGTH = 30.48  # metres; a curve of one degree turns through that angle in 100 feet
+_KILOMETRES_IN_A_MILE = 1.609344
+_SPEEDS = (5, 500)  # km/h
+
 
 class SettingKey(NamedTuple):
     parse: Parser
@@ -36,11 +42,12 @@ def a_number(value: Any, low: float, high: float) -> float:
     if isinstance(value, bool) or not isinstance(value, int | float):
         raise InputError("is not a number.", "Write it without quotes or a unit, with a point for decimals.")
     if not low <= value <= high:
-        raise InputError("is out of range.", f"Give a number from {low:,g} to {high:,.0f}.")
+        raise InputError("is out of range.", f"Give a number from {low:,.15g} to {high:,.15g}.")
     return float(value)
 
 
-def a_ratio(low: float, high: float) -> Parser:
+def a_plain_number(low: float, high: float) -> Parser:
+    """Returns a parser for a number that `units` has no bearing on."""
     return lambda value, unit: a_number(value, low, high)
 
 
@@ -56,6 +63,16 @@ def a_slope(value: Any, unit: Unit) -> float:
 
 def a_length(low: float, high: float) -> Parser:
     return lambda value, unit: a_number(value, low, high) * unit.metres
+
+
+def length_key(low: float, high: float, default: float | None = None) -> SettingKey:
+    return SettingKey(a_length(low, high), default, is_length=True)
+
+
+def a_whole_number(value: Any, low: int, high: int, mend: str = "") -> int:
+    if a_number(value, low, high) % 1:
+        raise InputError("is not a whole number.", mend or f"Give one from {low} to {high}.")
+    return int(value)
 
 
 def is_none(value: Any) -> bool:
@@ -85,6 +102,7 @@ def a_grade(value: Any, unit: Unit) -> float:
     if share := re.fullmatch(rf"{number}\s*(%|‰)", text):
         grade = float(share[1].replace(",", ".")) / (100 if share[2] == "%" else 1000)
     elif (one_in := re.fullmatch(rf"1\s*(?::|in)\s*{number}", text)) and not re.search(r",\d{3}$", text):
+        # "1:1,000" is left out above, since its comma could mark thousands or decimals.
         grade = 1 / max(float(one_in[1].replace(",", ".")), 1e-9)
     else:
         cause = "is ambiguous: it has no unit." if re.fullmatch(number, text) else "is not a grade."
@@ -105,12 +123,16 @@ def a_least_grade(value: Any, unit: Unit) -> float:
     return 0.0 if is_none(value) else a_grade(value, unit)
 
 
-def a_bound(value: Any, unit: Unit) -> float | None:
-    return None if is_none(value) else a_number(value, -1e5, 1e5) * unit.metres
+def a_level_or_none(value: Any, unit: Unit) -> float | None:
+    return None if is_none(value) else a_number(value, -HIGHEST_LEVEL, HIGHEST_LEVEL) * unit.metres
 
 
 def a_level_or_ground(value: Any, unit: Unit) -> float | str:
-    return "ground" if str(value).strip().lower() == "ground" else a_number(value, -1e5, 1e5) * unit.metres
+    return (
+        "ground"
+        if str(value).strip().lower() == "ground"
+        else a_number(value, -HIGHEST_LEVEL, HIGHEST_LEVEL) * unit.metres
+    )
 
 
 def a_compensation(value: Any, unit: Unit) -> float:
@@ -120,8 +142,8 @@ def a_compensation(value: Any, unit: Unit) -> float:
         return 0.0
     if rule := re.fullmatch(r"(\d+(?:\.\d+)?)\s*/\s*r\s*‰?", text):
         return float(rule[1]) / 1000
-    if text.endswith("per degree"):  # A degree of curve turns one degree in 100 feet.
-        return a_grade(text.removesuffix("per degree"), unit) * 30.48 * 180 / math.pi
+    if text.endswith("per degree"):
+        return a_grade(text.removesuffix("per degree"), unit) * _DEGREE_LENGTH * 180 / math.pi
     raise InputError("is not a compensation.", 'Write "700/R" (‰, with R in metres) or "0.04% per degree".')
 
 
@@ -148,12 +170,6 @@ def a_length_price_table(value: Any, unit: Unit) -> tuple[tuple[float, float], .
 def an_amount(power: int, scale: float = 1.0) -> Parser:
     """Returns a parser for an amount in the length unit to this power: 3 for a volume, -2 for a price by area."""
     return lambda value, unit: a_number(value, 0, 1e12) * unit.metres**power * scale
-
-
-def a_count(value: Any, unit: Unit) -> int:
-    if a_number(value, 0, 10) % 1:
-        raise InputError("is not a whole number.", "Give one from 0 to 10.")
-    return int(value)
 
 
 def tables(known: Mapping[str, SettingKey], needed: str, example: str) -> Parser:
@@ -226,3 +242,13 @@ def a_station(value: Any, unit: Unit) -> float | PlusStation:
     if plus is None or plus.digits < 2:
         raise InputError("is not a station.", 'Write it like "18+010" or "12+50", or as a number without quotes.')
     return plus
+
+
+def a_speed(value: Any, unit: Unit) -> float:
+    """Parses a design speed, and returns it in km/h."""
+    if not isinstance(value, str) and not unit.imperial:
+        return a_number(value, *_SPEEDS)
+    found = re.fullmatch(r"(\d+(?:\.\d+)?)\s*(?:(mph)|km/?h|kph)", str(value).strip().lower())
+    if not found:
+        raise InputError("is not a speed with its unit.", 'Write it like "80 km/h" or "50 mph".')
+    return a_number(float(found[1]) * (_KILOMETRES_IN_A_MILE if found[2] else 1), *_SPEEDS)

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from gradeline.daemon.job.settings.values import SettingKey, a_number, a_ratio, names
-from gradeline.formats.errors import InputError
+from gradeline.daemon.job.settings.values import SettingKey, a_number, a_plain_number, a_whole_number, names
 from gradeline.formats.units import Unit
 
 TIME_LIMIT = 600  # seconds
@@ -12,9 +11,7 @@ HISTORY = 20  # profiles
 
 
 def _a_count(value: Any, unit: Unit) -> int:
-    if a_number(value, 0, 1000) % 1:
-        raise InputError("is not a whole number.", "Give the number of profiles to keep, or 0 for none.")
-    return int(value)
+    return a_whole_number(value, 0, 1000, "Give the number of profiles to keep, or 0 for none.")
 
 
 def _a_price_per_length(value: Any, unit: Unit) -> float:
@@ -24,7 +21,7 @@ def _a_price_per_length(value: Any, unit: Unit) -> float:
 # These keys have no defaults here, so that a report does not list them: they change none of its figures.
 WORKSPACE_KEYS = {
     "files.ignore": SettingKey(names),
-    "jobs.time_limit": SettingKey(a_ratio(1, 1e6)),
+    "jobs.time_limit": SettingKey(a_plain_number(1, 1e6)),
     "jobs.history": SettingKey(_a_count),
     "overview.price_per_length": SettingKey(_a_price_per_length),
 }

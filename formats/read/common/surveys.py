@@ -116,10 +116,10 @@ def survey_of_points(
         warnings += warning_at(what, rows[bad])
         rows = rows[~bad]
     warnings += two_systems_warning(every[rows], unit)
-    mesh = _mesh(every, edges, rows)
-    warnings += points_warning("Two levels are given for one place", mesh[2], unit)
+    vertices, faces, doubled = _mesh(every, edges, rows)
+    warnings += points_warning("Two levels are given for one place", doubled, unit)
     kind = "contours" if len(edges) > len(points) else "points"
-    terrain, sparse = _trimmed(Terrain(name, mesh[0], mesh[1]), kind, options.max_edge)
+    terrain, sparse = _trimmed(Terrain(name, vertices, faces), kind, options.max_edge)
     peaks = terrain.points[spikes(terrain.points, terrain.faces)]
     own = np.isin(every[:, 0] + 1j * every[:, 1], peaks[:, 0] + 1j * peaks[:, 1]) & np.isin(every[:, 2], peaks[:, 2])
     warnings += warning_at(SPIKES, np.flatnonzero(own))
@@ -148,9 +148,9 @@ def _trimmed(whole: Terrain, kind: str, max_edge: float | None) -> tuple[Terrain
     Returns the trimmed terrain, and a terrain of the unusually long triangles that remain, if there are any.
     """
     lengths = longest_edges(whole.points, whole.faces)
-    usual = float(np.percentile(lengths, _USUAL_PERCENTILE, method="lower")) * (
-        _CONTOUR_ALLOWANCE if kind == "contours" else 1
-    )
+    usual = float(np.percentile(lengths, _USUAL_PERCENTILE, method="lower"))
+    if kind == "contours":
+        usual *= _CONTOUR_ALLOWANCE
     kept = lengths <= (max_edge or max(_VOID, _VOID_RATIO * usual))
     if not kept.any():
         raise InputError("All its points are farther apart than [ground] max_edge.", "Raise max_edge.")

@@ -14,7 +14,8 @@ HALF_WIDTH = 250.0  # metres; wide enough for a slope of 1 in 4 that is 60 m hig
 
 _SPACING = 10.0  # metres between the points that stand for the line
 _CELL = 8.0  # metres; distances from the line are tabulated on cells of at least this size
-_MOST_CELLS = 2_000_000
+_MOST_CELLS = 2_000_000  # in that table, to bound its memory
+_SCALE_STEP = 1e-5  # in the file's unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +24,7 @@ class Corridor:
     reprojection: Reprojection | None = None  # from the file's system to the line's, unless they are the same
 
     @staticmethod
-    def round(plan: Plan) -> "Corridor":
+    def around(plan: Plan) -> "Corridor":
         return Corridor(plan.locate(plan.stations(_SPACING))[0])
 
     def in_line_system(self, places: Points) -> Points:
@@ -70,7 +71,8 @@ class Corridor:
         if self.reprojection is None:
             return np.ones(2)
         middle = self.in_file[len(self.in_file) // 2]
-        steps = np.array([1, 1j]) * 1e-5 * max(abs(middle) / 100, 1)
+        # The step is about a metre in degrees. It grows with large coordinates, so that rounding does not swamp it.
+        steps = np.array([1, 1j]) * _SCALE_STEP * max(abs(middle) / 100, 1)
         moved = self.reprojection.forward(np.append(middle, middle + steps))
         return np.asarray(np.abs(moved[1:] - moved[0]) / np.abs(steps))
 

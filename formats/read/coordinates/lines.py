@@ -7,7 +7,7 @@ from lxml import etree
 
 from gradeline.formats.read.coordinates.reprojection import Reprojection
 from gradeline.formats.read.coordinates.systems import epsg_code, known_crs, plan_crs, system_name
-from gradeline.formats.read.landxml.plan_document import add
+from gradeline.formats.read.landxml.kept_parts import add
 from gradeline.formats.read.model import Alignment, CoordinateSystem
 from gradeline.formats.text import plain
 from gradeline.solver.model.plan import Element, Plan

@@ -23,6 +23,7 @@ _WORLD_MAP = re.compile(
 _SAME_UNIT = 1e-9  # metres; fine enough to tell the foot from the US survey foot
 _LONGEST_NAME = 80  # characters
 _SURELY_EQUAL = 90  # PROJ's confidence, in percent, where two systems differ at most in how their names are spelt
+_WIDEST_SITE = 3  # degrees, or about 300 km; no site in metres is so small
 _ZONE_WIDTH = 6  # degrees of longitude in a UTM zone
 _UTM_LATITUDE = 84  # degrees; UTM is not used nearer to the poles
 _UTM_NORTH, _UTM_SOUTH = 32600, 32700  # A zone's number is added to these to give its EPSG code, on WGS 84.
@@ -75,7 +76,8 @@ def is_world_map(system: CoordinateSystem | None) -> bool:
 def could_be_degrees(places: tuple[complex, complex]) -> bool:
     """Whether the corners of an area are those of a site in degrees, and too close together for one in metres."""
     first, last = places
-    return all(abs(place.real) <= 360 and abs(place.imag) <= 90 for place in places) and abs(last - first) < 3
+    on_the_globe = all(abs(place.real) <= 360 and abs(place.imag) <= 90 for place in places)
+    return on_the_globe and abs(last - first) < _WIDEST_SITE
 
 
 @lru_cache(maxsize=64)

@@ -20,6 +20,7 @@ from gradeline.solver.model.arrays import Floats, Ints
 
 _SYMBOL = 20.0  # metres; a smaller block that is used repeatedly, or has attributes, is a symbol
 _LEVEL_TOLERANCE = 0.051  # drawing units; allows for a spot level whose label is rounded to one decimal
+_LEVEL = re.compile(r"[+-]?\d{1,6}(\.\d*)?")
 _ARRAY_OVERHEAD = 20  # Each array costs time and memory however short it is, so it counts as this many more vertices.
 
 
@@ -138,8 +139,6 @@ class _Expander:
         """Returns the level in a spot-level block's attributes, or None. Such a block is often drawn at zero."""
         for attribute in map(self.tags.record, attributes):
             text = attribute.text(1).replace(",", ".")
-            if heading(attribute.text(2)).meaning in ("level", "ground") and re.fullmatch(
-                r"[+-]?\d{1,6}(\.\d*)?", text
-            ):
+            if heading(attribute.text(2)).meaning in ("level", "ground") and _LEVEL.fullmatch(text):
                 return float(text)
         return None

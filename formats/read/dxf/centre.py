@@ -85,11 +85,10 @@ def _check_unbroken(chains: list[Chain], scraps: list[Chain], unit: Unit) -> Non
 
 def _continues(chain: Chain, scrap: Chain, gap: float) -> bool:
     """Returns whether a short line continues `chain` after a gap. A tick at the end lies across the line instead."""
-    along = (scrap.end - scrap.start).conjugate() * np.exp(
-        1j * np.array([chain.elements[0].heading, chain.elements[-1].end_heading])
-    )
-    end = int(abs(scrap.start - chain.end) < abs(scrap.start - chain.start))
-    return bool(gap < _SHORTEST and abs(along[end].real) > _IN_LINE_COSINE * scrap.length)
+    is_at_end = abs(scrap.start - chain.end) < abs(scrap.start - chain.start)
+    heading = chain.elements[-1].end_heading if is_at_end else chain.elements[0].heading
+    along = ((scrap.end - scrap.start).conjugate() * np.exp(1j * heading)).real
+    return bool(gap < _SHORTEST and abs(along) > _IN_LINE_COSINE * scrap.length)
 
 
 def read_longest_line(layers: dict[str, Layer], stem: str, unit: Unit, contents: Contents) -> None:

@@ -9,6 +9,7 @@ from gradeline.formats.read.common.surveys import NoSurface, survey_of_points, s
 from gradeline.formats.read.common.vocabulary import is_design, names_design_levels
 from gradeline.formats.read.dxf.shapes import Layer
 from gradeline.formats.read.model import Contents, ReadOptions, Survey
+from gradeline.formats.text import first_few
 from gradeline.formats.units import Unit
 from gradeline.solver.model.arrays import Floats, Ints
 from gradeline.solver.site import Terrain, has_area
@@ -65,12 +66,8 @@ def _surface_name(layers: list[str]) -> str:
 
 def layer_names(names: list[str]) -> str:
     """Names layers in a message, as in: the layers "A", "B" and 3 more."""
-    more = f" and {len(names) - _LAYERS_SHOWN} more" if len(names) > _LAYERS_SHOWN else ""
-    return (
-        ("the layers " if len(names) > 1 else "the layer ")
-        + ", ".join(f'"{name}"' for name in names[:_LAYERS_SHOWN])
-        + more
-    )
+    quoted = first_few([f'"{name}"' for name in names], _LAYERS_SHOWN)
+    return f"the layers {quoted}" if len(names) > 1 else f"the layer {quoted}"
 
 
 def _linework(layer: Layer) -> list[Floats]:

@@ -37,28 +37,27 @@ def read_dxf(data: bytes, stem: str, unit: Unit, options: ReadOptions) -> Conten
     stated = options.drawing_unit or _stated_unit(tags, unit)
     unit = stated or unit
     shapes = model_space(tags, unit.metres)
-    lettered = _in_metres(shapes, unit)
-    layers = {name: layer for name, layer in lettered.items() if layer.arrays()}
+    with_text = _in_metres(shapes, unit)
+    layers = {name: layer for name, layer in with_text.items() if layer.arrays()}  # less those with only text
     output = output_name(layers, tags.words)
     own = {name: layer for name, layer in layers.items() if output and is_own_layer(name, layer)}
     layers = {name: layer for name, layer in layers.items() if name not in own}
 
-    bounding = [name for name in layers if matches_layer(name, boundary_layers(options))]
-    contents.boundaries = [Boundary(name, in_plan(layers.pop(name).strings)) for name in bounding]
+    boundary_names = [name for name in layers if matches_layer(name, boundary_layers(options))]
+    contents.boundaries = [Boundary(name, in_plan(layers.pop(name).strings)) for name in boundary_names]
 
     centres = _centre_layers(layers, options)
     for name, layer in centres.items():
         read_lines(stem if name == "0" else name, layer, unit, contents)
     rest = {name: layer for name, layer in layers.items() if name not in centres}
     ground = _ground_layers(rest, options, contents)
-    spots = spot_layers(_text_layers(lettered, ground, options), lettered, tags.words, unit, contents)
+    spots = spot_layers(_text_layers(with_text, ground, options), with_text, tags.words, unit, contents)
     read_ground(_with_spots(ground, spots), stem, unit, options, contents)
-    if not (output or contents.surveys or contents.unreadable_ground) and (
-        offer := offer_of_text(lettered, tags.words)
-    ):
+    has_ground = contents.surveys or contents.unreadable_ground
+    if not (output or has_ground) and (offer := offer_of_text(with_text, tags.words)):
         contents.no_ground, contents.likeness = offer, "survey"
     if output:
-        if not (centres or contents.surveys or contents.unreadable_ground):
+        if not (centres or has_ground):
             return own_output(output)
         # The drawing is the user's, with ours inserted. Their centre line may share its layer with our copy of it.
         if output == "plan.dxf" and not centres:
@@ -67,9 +66,9 @@ def read_dxf(data: bytes, stem: str, unit: Unit, options: ReadOptions) -> Conten
                 read_lines(name, layer, unit, contents)
         unused = layer_names([name for name in own if name not in centres])
         contents.left_out.append(f"What was inserted from Gradeline's own {output}: {unused}.")
-    if not (centres or options.centre_layers or contents.surveys or contents.unreadable_ground or bounding):
+    if not (centres or options.centre_layers or has_ground or boundary_names):
         read_longest_line(rest, stem, unit, contents)
-    elif not centres and (rest or not bounding):
+    elif not centres and (rest or not boundary_names):
         contents.no_line = which_layer_error(
             sorted((n for n in rest if rest[n].strings), key=lambda n: len(rest[n].strings))
         )

@@ -20,7 +20,8 @@ def output_name(layers: dict[str, Layer], words: Collection[str]) -> str | None:
     `words` are all the names and texts in the file.
     """
     used = {name.upper() for name, layer in layers.items() if name.upper() in PENS and is_own_layer(name, layer)}
-    may_lack = int(STYLE.upper() in map(str.upper, words))  # Gradeline's text style makes up for one deleted layer.
+    # Gradeline's text style makes up for one deleted layer.
+    may_lack = 1 if STYLE.upper() in map(str.upper, words) else 0
     for name, signature in _SIGNATURES.items():
         if signature[0] in used and len(set(signature) - used) <= may_lack:
             return name

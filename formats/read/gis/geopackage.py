@@ -30,6 +30,7 @@ FROM gpkg_geometry_columns g LEFT JOIN gpkg_spatial_ref_sys s USING (srs_id)
 WHERE g.table_name COLLATE NOCASE IN (SELECT name FROM sqlite_master WHERE type = 'table') ORDER BY g.table_name
 """
 _NOT_LINES = ("POINT", "POLYGON", "SURFACE")
+_HEADER_BYTES = 8  # of a geometry, before its envelope
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64)  # by the code in a geometry's flags
 # The kinds of geometry in well-known binary. The collections are MultiLineString, GeometryCollection, CompoundCurve
 # and MultiCurve.
@@ -108,7 +109,9 @@ def _features(data: bytes, table: str, column: str, areas: bool) -> list[Feature
 def _geometry(blob: bytes, place: str, areas: bool) -> list[String]:
     if blob[:2] != b"GP":
         raise cut_short(place)
-    return list(_strings(io.BytesIO(blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :]), place, areas, is_part=False))
+    envelope = blob[3] >> 1 & 0b111  # Bits 1 to 3 of the flags say what the envelope holds.
+    binary = io.BytesIO(blob[_HEADER_BYTES + _ENVELOPE_BYTES[envelope] :])
+    return list(_strings(binary, place, areas, is_part=False))
 
 
 def _string(binary: io.BytesIO, order: str, width: int, place: str) -> String:

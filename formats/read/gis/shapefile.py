@@ -15,6 +15,7 @@ from gradeline.formats.text import decode
 
 _FILE_CODE = 9994
 _HEADER = 100  # bytes
+_SHAPE_TYPE = slice(32, 36)  # its place in the header
 _RECORD = struct.Struct(">II")  # its number, and its length in words of two bytes
 _LINE_TYPES = (3, 13, 23)  # PolyLine, and the same with levels or with measures
 _AREA_TYPES = (5, 15, 25)  # Polygon, likewise
@@ -25,7 +26,7 @@ def shapefile_layer(data: bytes, stem: str, sidecars: Mapping[str, bytes], areas
     if len(data) < _HEADER or struct.unpack_from(">i20xI", data) != (_FILE_CODE, len(data) / 2):
         raise cut_short()
     types = (*_LINE_TYPES, *_AREA_TYPES) if areas else _LINE_TYPES
-    is_lines = int.from_bytes(data[32:36], "little") in types
+    is_lines = int.from_bytes(data[_SHAPE_TYPE], "little") in types
     count = _count_records(data) if is_lines else 0
     return GisLayer(stem, stated_system(sidecars), count, partial(_features, data, stem, sidecars, types))
 

@@ -24,22 +24,22 @@ _FEET = (FOOT, SURVEY_FOOT)
 _SAME_FOOT = 1e-7  # metres; fine enough to tell the foot from the US survey foot
 
 
-class Frame(NamedTuple):
+class Placement(NamedTuple):
     """A turn about the vertical with a scale, then a shift. Lengths are in metres."""
 
     turn: complex = 1
     shift: complex = 0
-    lift: float = 0.0
+    rise: float = 0.0
 
-    def within(self, outer: "Frame") -> "Frame":
-        return Frame(outer.turn * self.turn, outer.turn * self.shift + outer.shift, self.lift + outer.lift)
+    def within(self, outer: "Placement") -> "Placement":
+        return Placement(outer.turn * self.turn, outer.turn * self.shift + outer.shift, self.rise + outer.rise)
 
-    def inverse(self) -> "Frame":
-        return Frame(1 / self.turn, -self.shift / self.turn, -self.lift)
+    def inverse(self) -> "Placement":
+        return Placement(1 / self.turn, -self.shift / self.turn, -self.rise)
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class IfcModel:
     file: StepFile
     usual: Unit  # applies if the file states none
 
@@ -71,18 +71,18 @@ class Model:
         codes = (_EPSG.search(crs.text(0)) for crs in self.file.every("IFCPROJECTEDCRS"))
         return next((CoordinateSystem(f"EPSG:{code[1]}", self.unit) for code in codes if code), None)
 
-    def frame_of(self, product: Entity) -> Frame:
+    def placement_of(self, product: Entity) -> Placement:
         """Returns what takes a product's own coordinates to the map's."""
-        frame, placement = Frame(), product.link(5)
+        placement, local = Placement(), product.link(5)
         for _ in range(_MOST_NESTING):
-            if placement is None:
-                return frame.within(self._to_map)
-            if placement.kind != "IFCLOCALPLACEMENT":
+            if local is None:
+                return placement.within(self._to_map)
+            if local.kind != "IFCLOCALPLACEMENT":
                 break
-            frame, placement = frame.within(self._axes(placement.linked(1))), placement.link(0)
+            placement, local = placement.within(self._axes(local.linked(1))), local.link(0)
         raise product.error("It is placed along another object, or within itself.")
 
-    def _axes(self, axes: Entity) -> Frame:
+    def _axes(self, axes: Entity) -> Placement:
         is_3d = axes.kind == "IFCAXIS2PLACEMENT3D"
         up, ahead = axes.link(1) if is_3d else None, axes.link(2 if is_3d else 1)
         if up and not math.hypot(*up.vector()[:2]) < _TILT * up.vector()[2]:
@@ -90,13 +90,14 @@ class Model:
         x, y, z = (value * self.metres for value in axes.linked(0).vector())
         if not abs(x) + abs(y) + abs(z) < LARGEST:
             raise axes.error("A coordinate is larger than any on Earth.")
-        return Frame(cmath.rect(1, cmath.phase(complex(*ahead.vector()[:2]))) if ahead else 1, complex(x, y), z)
+        return Placement(cmath.rect(1, cmath.phase(complex(*ahead.vector()[:2]))) if ahead else 1, complex(x, y), z)
 
     @cached_property
-    def _to_map(self) -> Frame:
+    def _to_map(self) -> Placement:
+        """The map conversion, whose attributes 2 to 4 are its shift, and 5 and 6 the direction of the X axis."""
         operation = next(self.file.every("IFCMAPCONVERSION", "IFCMAPCONVERSIONSCALED", "IFCRIGIDOPERATION"), None)
         if operation is None:
-            return Frame()
+            return Placement()
         context, target = operation.linked(0), operation.linked(1)
         if target.kind != "IFCPROJECTEDCRS":
             raise operation.error("It is placed by longitude and latitude, and not on a map grid.")
@@ -104,7 +105,7 @@ class Model:
         east, north, up = (operation.length(k, metres, 0.0) for k in (2, 3, 4))
         turn = cmath.rect(scale, cmath.phase(complex(operation.real(5, 1.0), operation.real(6, 0.0))))
         world = context.link(4) if context.kind == "IFCGEOMETRICREPRESENTATIONCONTEXT" else None
-        return (self._axes(world).inverse() if world else Frame()).within(Frame(turn, complex(east, north), up))
+        return (self._axes(world).inverse() if world else Placement()).within(Placement(turn, complex(east, north), up))
 
     def _map_unit_and_scale(self, operation: Entity, target: Entity) -> tuple[float, float]:
         """Returns the metres in the map's unit, and the map's metres for each metre of the model.

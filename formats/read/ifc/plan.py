@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from gradeline.formats.read.common.plan_joints import PLAN_TOLERANCE
-from gradeline.formats.read.ifc.model import Frame, Model
+from gradeline.formats.read.ifc.model import IfcModel, Placement
 from gradeline.formats.read.ifc.step import Entity
 from gradeline.formats.read.model import STRAIGHT_CURVATURE
 from gradeline.formats.read.size_limits import LARGEST
@@ -26,26 +26,32 @@ _ARCS = 24  # A cubic parabola becomes this many arcs.
 _SAMPLES = 4001  # along a cubic parabola, to find where it is as long as its segment
 
 
-def read_elements(model: Model, layout: Entity, frame: Frame) -> tuple[Element, ...]:
-    elements = [element for segment in model.segments(layout) for element in _elements(model, segment, frame)]
+def read_elements(model: IfcModel, layout: Entity, placement: Placement) -> tuple[Element, ...]:
+    elements = [element for segment in model.segments(layout) for element in _elements(model, segment, placement)]
     if not elements:
         raise layout.error("Its horizontal layout has no segments.")
     return tuple(elements)
 
 
-def _elements(model: Model, segment: Entity, frame: Frame) -> list[Element]:
-    metres, kind = model.metres * abs(frame.turn), segment.text(8)
+def _elements(model: IfcModel, segment: Entity, placement: Placement) -> list[Element]:
+    """Its attributes are 2 StartPoint, 3 StartDirection, 4 and 5 the radii, 6 SegmentLength and 8 PredefinedType."""
+    metres, kind = model.metres * abs(placement.turn), segment.text(8)
     length, start = segment.length(6, metres), complex(*segment.linked(2).vector()[:2]) * model.metres
     if abs(length) < _NO_LENGTH:
         return []
-    heading = segment.real(3) * model.radians + cmath.phase(frame.turn)
+    heading = segment.real(3) * model.radians + cmath.phase(placement.turn)
     first, last = (_curvature(segment.real(k, 0.0) * metres) for k in (4, 5))
-    first, last = (0.0, 0.0) if kind == "LINE" else (first or last,) * 2 if kind == "CIRCULARARC" else (first, last)
+    if kind == "LINE":
+        first = last = 0.0
+    elif kind == "CIRCULARARC":
+        first = last = first or last
     if length < 0 or not abs(start) + abs(heading) < LARGEST or length * max(abs(first), abs(last)) > 2 * math.tau:
         raise segment.error("A segment has a start, a length or a radius that none can have.")
     if kind not in ("LINE", "CIRCULARARC", *_SHAPES):
         raise segment.error(f'The plan has a "{kind[:40]}" segment.', f"Export it with {', '.join(_SHAPES)}.")
-    element = Element(frame.turn * start + frame.shift, heading, length, first, last, _SHAPES.get(kind, "clothoid"))
+    element = Element(
+        placement.turn * start + placement.shift, heading, length, first, last, _SHAPES.get(kind, "clothoid")
+    )
     if kind == "CUBIC" and first != last:
         return _cubic(element, segment)
     if first * last >= 0:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gradeline.formats.read.ifc.model import Frame, Model
+from gradeline.formats.read.ifc.model import IfcModel, Placement
 from gradeline.formats.read.ifc.step import Entity
 from gradeline.solver.model.plan import Plan
 from gradeline.solver.model.profile import Profile
@@ -27,9 +27,9 @@ class _Segment(NamedTuple):
     kind: str
 
 
-def read_profile(model: Model, layout: Entity, frame: Frame, plan: Plan) -> Profile:
+def read_profile(model: IfcModel, layout: Entity, placement: Placement, plan: Plan) -> Profile:
     """Raises InputError if the segments do not make one line. A circular curve becomes a parabola as long."""
-    segments = [own for one in model.segments(layout) if (own := _segment(model, one, frame)).length > _NO_LENGTH]
+    segments = [own for one in model.segments(layout) if (own := _segment(model, one, placement)).length > _NO_LENGTH]
     if not segments:
         raise layout.error("It has no segments.")
     # The schema counts from the start of the plan, but some exporters give stations.
@@ -45,14 +45,15 @@ def read_profile(model: Model, layout: Entity, frame: Frame, plan: Plan) -> Prof
     return profile
 
 
-def _segment(model: Model, entity: Entity, frame: Frame) -> _Segment:
-    scale, kind = abs(frame.turn), entity.text(8)
+def _segment(model: IfcModel, entity: Entity, placement: Placement) -> _Segment:
+    """Its attributes are 2 StartDistAlong, 3 HorizontalLength, 4 StartHeight, 5 and 6 the gradients, and 8 the type."""
+    scale, kind = abs(placement.turn), entity.text(8)
     station, length = (entity.length(k, model.metres * scale) for k in (2, 3))
     grade_in = entity.real(5) / scale
     grade_out = grade_in if kind == "CONSTANTGRADIENT" else entity.real(6) / scale
     if max(abs(grade_in), abs(grade_out)) > _STEEPEST:
         raise entity.error("A segment has a gradient that none can have.")
-    return _Segment(station, length, entity.length(4, model.metres) + frame.lift, grade_in, grade_out, kind)
+    return _Segment(station, length, entity.length(4, model.metres) + placement.rise, grade_in, grade_out, kind)
 
 
 def _pvis(segments: list[_Segment]) -> list[tuple[float, float, float]]:

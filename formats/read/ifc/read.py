@@ -7,7 +7,7 @@ from gradeline.formats.checksum import has_checksum, is_as_written
 from gradeline.formats.errors import InputError
 from gradeline.formats.read.common.plan_joints import check_joints
 from gradeline.formats.read.coordinates.lines import georeferenced
-from gradeline.formats.read.ifc.model import Frame, Model
+from gradeline.formats.read.ifc.model import IfcModel, Placement
 from gradeline.formats.read.ifc.plan import read_elements
 from gradeline.formats.read.ifc.profile import REACH, read_profile
 from gradeline.formats.read.ifc.stations import read_stationing
@@ -30,7 +30,7 @@ _SAME_SCALE = 1e-7  # A scale this near to 1 moves no station by a millimetre in
 
 def read_ifc(data: bytes, stem: str, unit: Unit, options: ReadOptions) -> Contents:
     IFC_BYTES.check(len(data))
-    model, contents = Model(StepFile(data), unit), Contents()
+    model, contents = IfcModel(StepFile(data), unit), Contents()
     alignments = list(model.file.every("IFCALIGNMENT")) if _ALIGNMENT.search(model.file.data) else []
     if not alignments:
         cause = "It has no alignment, and IFC is not read as ground."
@@ -60,26 +60,26 @@ def _as_returned(line: Alignment) -> Alignment:
     return replace(line, designs=(), returned_designs=line.designs)
 
 
-def _children(model: Model, alignment: Entity) -> list[Entity]:
+def _children(model: IfcModel, alignment: Entity) -> list[Entity]:
     return model.related(alignment, "IFCRELAGGREGATES", "IFCALIGNMENT")
 
 
-def _alignment(model: Model, entity: Entity, layout: Entity, name: str) -> Alignment:
-    frame = model.frame_of(entity)
-    scale = abs(frame.turn)
+def _alignment(model: IfcModel, entity: Entity, layout: Entity, name: str) -> Alignment:
+    placement = model.placement_of(entity)
+    scale = abs(placement.turn)
     start, stationing, warnings = read_stationing(model, entity, layout, scale)
-    plan = Plan(start, read_elements(model, layout, frame))
+    plan = Plan(start, read_elements(model, layout, placement))
     warnings += check_joints(plan, stationing)
     if abs(scale - 1) > _SAME_SCALE:
         warnings.append(f"Its lengths were scaled by {scale:.7f} to the map's grid, so stations drift from the file's.")
-    profile, designs = _profiles(model, entity, frame, plan, warnings)
+    profile, designs = _profiles(model, entity, placement, plan, warnings)
     source = drawn_document(plan, model.unit, stationing.equations)
     line = Alignment(name, start, plan.end_station, stationing, plan, profile, source, tuple(warnings), designs)
     return georeferenced(replace(line, placeholder_plan=entity.text(3) == PLACEHOLDER_PLAN), model.system)
 
 
 def _profiles(
-    model: Model, alignment: Entity, frame: Frame, plan: Plan, warnings: list[str]
+    model: IfcModel, alignment: Entity, placement: Placement, plan: Plan, warnings: list[str]
 ) -> tuple[Profile | None, tuple[Profile, ...]]:
     """Returns the first profile that covers the plan, and all that can be read. A faulty one only adds a warning.
 
@@ -92,7 +92,7 @@ def _profiles(
     for owner, layout in layouts:
         name = layout.text(2) or owner.text(2) or "unnamed"
         try:
-            designs.append(profile := read_profile(model, layout, frame, plan))
+            designs.append(profile := read_profile(model, layout, placement, plan))
             if profile.stations[0] > plan.start_station + REACH or profile.stations[-1] < plan.end_station - REACH:
                 raise layout.error("It does not reach both ends of the plan.")
             whole.append((name, profile))

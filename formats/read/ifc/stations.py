@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
-from gradeline.formats.read.ifc.model import Model
+from gradeline.formats.read.ifc.model import IfcModel
 from gradeline.formats.read.ifc.step import Entity
+from gradeline.formats.read.model import STATION_DECIMALS
 from gradeline.formats.stations import Equation, Stationing
 
 _SAME_STATION = 0.01  # metres; a marker's station is rounded
@@ -15,7 +16,7 @@ class _Mark(NamedTuple):
 
 
 def read_stationing(
-    model: Model, alignment: Entity, layout: Entity, scale: float
+    model: IfcModel, alignment: Entity, layout: Entity, scale: float
 ) -> tuple[float, Stationing, list[str]]:
     """Returns the start station, the stationing and any warning. `scale` is the map's metres for one of the model."""
     marks = sorted(_marks(model, alignment, layout), key=lambda mark: mark.equation)
@@ -24,7 +25,8 @@ def read_stationing(
         start = layout.length(7, model.metres) if isinstance(layout.value(7), float) else 0.0
         return start, Stationing(model.unit), []
     first = marks[0].equation
-    start = round((first.ahead if marks[0].incoming is None else marks[0].incoming) - first.way * first.station, 9)
+    shown = first.ahead if marks[0].incoming is None else marks[0].incoming
+    start = round(shown - first.way * first.station, STATION_DECIMALS)
     pieces, warnings = [Equation(0.0, start, first.way)], []
     for mark, incoming in marks:
         last = pieces[-1]
@@ -35,11 +37,13 @@ def read_stationing(
             warnings = [
                 "A referent's station does not follow from the one before, and is no equation. It was not used."
             ]
-    equations = (one._replace(station=start + one.station * scale) for one in pieces[first.way > 0 :])
+    # The start needs an equation only if the stations fall from it.
+    needed = pieces[1:] if first.way > 0 else pieces
+    equations = (one._replace(station=start + one.station * scale) for one in needed)
     return start, Stationing(model.unit, tuple(equations)), warnings
 
 
-def _marks(model: Model, alignment: Entity, layout: Entity) -> list[_Mark]:
+def _marks(model: IfcModel, alignment: Entity, layout: Entity) -> list[_Mark]:
     owners = ((owner, relation) for owner in (alignment, layout) for relation in ("IFCRELNESTS", "IFCRELPOSITIONS"))
     referents = {one.number: one for owner in owners for one in model.related(*owner, "IFCREFERENT")}
     found = [(one, properties) for one in referents.values() if "Station" in (properties := _properties(model, one))]
@@ -55,13 +59,13 @@ def _marks(model: Model, alignment: Entity, layout: Entity) -> list[_Mark]:
     return marks
 
 
-def _properties(model: Model, referent: Entity) -> dict[str, Entity]:
+def _properties(model: IfcModel, referent: Entity) -> dict[str, Entity]:
     sets = model.related(referent, "IFCRELDEFINESBYPROPERTIES", "IFCPROPERTYSET")
     found = (one for own in sets if own.text(2).lower() == "pset_stationing" for one in own.links(4))
     return {one.text(0): one for one in found if one.value(2) is not None}
 
 
-def _distance_along(model: Model, referent: Entity) -> float | None:
+def _distance_along(model: IfcModel, referent: Entity) -> float | None:
     placement = referent.link(5)
     if placement is None or placement.kind != "IFCLINEARPLACEMENT":
         return None

@@ -1,5 +1,6 @@
 """The entities of a STEP file (ISO 10303-21). Only those that are asked for are parsed."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator
@@ -109,7 +110,7 @@ class Entity:
 
     def real(self, k: int, default: float | None = None) -> float:
         value = default if self.value(k) is None else self.value(k)
-        if not isinstance(value, float) or value != value:
+        if not isinstance(value, float) or math.isnan(value):
             raise self._lacks("a number", k)
         return value
 

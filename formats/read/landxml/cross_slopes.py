@@ -6,7 +6,7 @@ import numpy as np
 
 from gradeline.formats.read.landxml.document import Node, child, children, number, numbers, parse
 from gradeline.formats.read.model import Alignment
-from gradeline.formats.units import FOOT
+from gradeline.formats.units import INCH, MILLIMETRE
 from gradeline.solver.model.arrays import Floats
 
 _STATIONS = "BeginRunoutSta", "BeginRunoffSta", "FullSuperSta", "RunoffSta", "StartofRunoutSta", "EndofRunoutSta"
@@ -72,12 +72,12 @@ def _cant(alignment: Node, metres: float, imperial: bool, warnings: list[str]) -
     if node is None or not rows:
         return None
     stations, cants = np.array(rows).T
-    scale = FOOT.metres / 12 if imperial else 0.001
+    scale = (INCH if imperial else MILLIMETRE).metres  # as the schema asks
     if not imperial and 0 < np.abs(cants).max() < _LEAST_MILLIMETRES:
         scale = 1.0
         warnings.append(f"The input's cant of up to {np.abs(cants).max():g} was read in metres, not millimetres.")
     gauge = number(node, "gauge") or 0.0
-    gauge *= 0.001 if gauge > _WIDEST_GAUGE else metres
+    gauge *= MILLIMETRE.metres if gauge > _WIDEST_GAUGE else metres
     return StatedCant(stations * metres, cants * scale, gauge, node.get("rotationPoint", "").strip().lower())
 
 

@@ -104,13 +104,13 @@ class Document:
         return {node.get("name"): node for node in self.root.iter("{*}CgPoint") if (node.text or "").strip()}
 
     @property
-    def by_station(self) -> tuple[float, float]:
+    def to_metres(self) -> tuple[float, float]:
         """The factors that convert rows of (station or offset, level) to metres."""
         return self.unit.metres, self.level_unit.metres
 
     def in_space(self, rows: Floats) -> Floats:
         """Converts rows of (northing, easting, level) in the file's units to (easting, northing, level) in metres."""
-        return np.ascontiguousarray(rows[:, [1, 0, 2]] * (self.unit.metres, *self.by_station))
+        return np.ascontiguousarray(rows[:, [1, 0, 2]] * (self.unit.metres, *self.to_metres))
 
     def resolve(self, node: Node) -> Node:
         """Returns the node that holds a point's coordinates: the node itself, or the CgPoint that it refers to."""

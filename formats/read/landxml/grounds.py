@@ -76,9 +76,10 @@ def _line(document: Document, node: Node, stationing: Stationing, name: str, *, 
 
     A station that repeats comes from a wall or from rounding, and its first level is used.
     """
-    lists = [rows * document.by_station for item in children(node, "PntList2D") if len(rows := rows_of(item, 2))]
+    lists = [rows * document.to_metres for item in children(node, "PntList2D") if len(rows := rows_of(item, 2))]
     if pvis := [rows_of(item, 2) for item in children(node, "PVI")]:  # a ground line exported as a ProfAlign
-        lists = [rows * document.by_station for rows in [np.vstack(pvis)] if len(rows)]
+        rows = np.vstack(pvis)
+        lists = [rows * document.to_metres] if len(rows) else []
     lists.sort(key=lambda rows: rows[0, 0])
     stations, levels = np.vstack([np.empty((0, 2)), *lists]).T
     if (np.diff(stations) < -_STATION_ROUNDING).any():

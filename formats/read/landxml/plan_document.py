@@ -15,16 +15,6 @@ from gradeline.formats.stations import Equation, Stationing
 from gradeline.formats.units import Unit
 from gradeline.solver.model.plan import Element, Plan
 
-__all__ = [
-    "FIXED_STAMP",
-    "PLACEHOLDER_PLAN",
-    "add",
-    "drawn_document",
-    "numbers_text",
-    "plan_document",
-    "straight_document",
-]
-
 # The schema demands a date. A fixed one lets the same inputs give the same bytes.
 FIXED_STAMP = {"version": "1.2", "date": "2000-01-01", "time": "00:00:00"}
 PLACEHOLDER_PLAN = "The input was a ground table: this straight plan only carries the profile."
@@ -179,11 +169,9 @@ def _add_element(element: Element, parent: Node, metres: float) -> None:
         for end, bend in (("radiusStart", first), ("radiusEnd", last)):
             values[end] = 1 / abs(bend * metres) if bend else math.inf
         kind = next(kind for kind, shape in SPIRAL_SHAPES.items() if shape == element.shape)
-        node, chord = (
-            add(parent, "Spiral", rot=rot, spiType=kind, **_number_attributes(values)),
-            element.end - element.start,
-        )
-        points["PI"] = element.start + ahead * ((chord / ahead).real - (chord / ahead).imag / math.tan(element.sweep))
+        node = add(parent, "Spiral", rot=rot, spiType=kind, **_number_attributes(values))
+        chord = (element.end - element.start) / ahead  # along the first tangent, and to its left
+        points["PI"] = element.start + ahead * (chord.real - chord.imag / math.tan(element.sweep))
     for name, point in (points | {"End": element.end}).items():
         add(node, name).text = numbers_text([point.imag / metres, point.real / metres])
 

@@ -27,7 +27,7 @@ def read_profile(document: Document, node: Node) -> tuple[Profile, list[str]]:
     warnings += ["A PVI that it repeats was counted once."] if len(items) < written else []
     if len(items) < 2:
         raise error_at(node, "It has fewer than two PVIs.")
-    stations, levels = (np.array([numbers(item, 2)[:2] for item in items]) * document.by_station).T
+    stations, levels = (np.array([numbers(item, 2)[:2] for item in items]) * document.to_metres).T
     if (stray := _out_of_order(items, stations, levels)) is not None:
         warnings.append(f"Its PVI on line {items.pop(stray).sourceline} is not in order of station, and was left out.")
         stations, levels = np.delete(stations, stray), np.delete(levels, stray)
@@ -84,7 +84,7 @@ def _without_repeats(document: Document, items: list[Node]) -> list[Node]:
     """Drops each PVI that only repeats the one beside it. Of a plain PVI and a curve at one place, the curve stays."""
     kept: list[Node] = []
     for item in items:
-        apart = np.subtract(numbers(item, 2)[:2], numbers(kept[-1], 2)[:2]) * document.by_station if kept else np.inf
+        apart = np.subtract(numbers(item, 2)[:2], numbers(kept[-1], 2)[:2]) * document.to_metres if kept else np.inf
         if np.abs(apart).max() > _SAME_PVI:
             kept.append(item)
         elif tag(kept[-1]) == "PVI":

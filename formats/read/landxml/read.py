@@ -18,7 +18,7 @@ from gradeline.formats.read.landxml.profile import check_covers_plan, read_profi
 from gradeline.formats.read.landxml.signature import OwnLines, is_own_surface, is_untouched, own_lines
 from gradeline.formats.read.landxml.surface import read_faces, read_points
 from gradeline.formats.read.landxml.two_systems import two_systems_warnings
-from gradeline.formats.read.model import Alignment, Contents, CoordinateSystem, ReadOptions, Survey
+from gradeline.formats.read.model import STATION_DECIMALS, Alignment, Contents, CoordinateSystem, ReadOptions, Survey
 from gradeline.formats.stations import Equation, Stationing
 from gradeline.formats.units import Unit
 from gradeline.solver.model.plan import Plan
@@ -66,9 +66,13 @@ def read_landxml(data: bytes, stem: str, unit: Unit, options: ReadOptions) -> Co
 
 def _coordinate_system(document: Document) -> CoordinateSystem | None:
     node = child(document.root, "CoordinateSystem")
-    code, text = ("", "") if node is None else (node.get(key, "").strip() for key in ("epsgCode", "ogcWktCode"))
+    if node is None:
+        return None
+    code, text = (node.get(key, "").strip() for key in ("epsgCode", "ogcWktCode"))
     code = code.upper().removeprefix("EPSG:")
-    return CoordinateSystem(f"EPSG:{code}") if code.strip("0").isdigit() else CoordinateSystem(text) if text else None
+    if code.strip("0").isdigit():  # A code of 0 names no system.
+        return CoordinateSystem(f"EPSG:{code}")
+    return CoordinateSystem(text) if text else None
 
 
 def _placed(error: InputError, owner: str, node: Node) -> InputError:
@@ -86,7 +90,7 @@ def _surface(document: Document, node: Node, name: str, options: ReadOptions) ->
 
 
 def _alignment(document: Document, node: Node, name: str) -> Alignment:
-    start = round(document.length(node, "staStart") or 0.0, 9)
+    start = round(document.length(node, "staStart") or 0.0, STATION_DECIMALS)
     stationing = Stationing(document.unit, _equations(document, node, start))
     parts, warnings = _parts(document, node, start, stationing)
     plan = Plan(start, tuple(element for _, elements in parts for element in elements))
@@ -162,7 +166,7 @@ def _profiles(
             check_covers_plan(document, node, designs[node], plan.start_station, plan.end_station)
             mended[node] = notes
         except InputError as error:
-            if all(mended.values()):
+            if all(mended.values()):  # Once a sound profile has been found, a faulty one needs no warning.
                 name, cause = name_of(node, "unnamed"), " ".join((*notes, error.cause))
                 warnings.append(f'The input\'s profile "{name}" ({error.place}) was left out. {cause}')
     if not mended:

@@ -31,7 +31,7 @@ def read_sections(document: Document, nodes: list[Node], stationing: Stationing,
         if _is_skewed(document, section):
             skewed[station] = section
         elif found := [
-            rows * document.by_station for item in children(node, "PntList2D") if len(rows := rows_of(item, 2))
+            rows * document.to_metres for item in children(node, "PntList2D") if len(rows := rows_of(item, 2))
         ]:
             lists.setdefault(round(station, 6), []).extend(found)
     if len(skewed) > _MOST_LEFT_OUT * (len(skewed) + len(lists)):

@@ -55,7 +55,9 @@ def read_header(file: BinaryIO, stem: str, usual: Unit, options: ReadOptions) ->
     stated = _UNITS.get(keys.get(_PLAN_UNIT, 0)) or (plan_unit(system) if system and is_projected(system) else None)
     plan = None if in_degrees else stated or usual
     levels, notes = unit_of_levels(level_unit(system) or _stated_level_unit(keys), plan, options)
-    warnings += notes + [ELLIPSOIDAL] * (has_ellipsoidal_heights(system) or _keys_say_ellipsoidal(keys))
+    warnings += notes
+    if has_ellipsoidal_heights(system) or _keys_say_ellipsoidal(keys):
+        warnings.append(ELLIPSOIDAL)
     if plan and not stated:
         warnings.append(f'It states no unit, and was read in {plan.name}. Set units = "m", "ft" or "usft".')
     metres = np.array([(plan or METRE).metres] * 2 + [levels.metres])
@@ -76,9 +78,10 @@ def with_ground_counted(file: BinaryIO, contents: Contents) -> Contents:
         count, low, high = count + len(batch), np.minimum(low, batch.min(axis=0)), np.maximum(high, batch.max(axis=0))
     if not count:
         return Contents(left_out=["The whole file: none of it is classed as ground."], no_ground=no_ground_class(cloud))
-    others = f"{cloud.count - count:,} of its {cloud.count:,} points: they are not classed as ground."
+    others = cloud.count - count
+    left_out = [f"{others:,} of its {cloud.count:,} points: they are not classed as ground."] if others > 0 else []
     counted = replace(cloud, points=outline(low, high)[0], count=count)
-    return replace(contents, surveys=[replace(survey, terrain=counted)], left_out=[others] * (count < cloud.count))
+    return replace(contents, surveys=[replace(survey, terrain=counted)], left_out=left_out)
 
 
 def no_ground_class(cloud: PointCloud, where: str = "") -> InputError:

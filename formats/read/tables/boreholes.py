@@ -4,9 +4,8 @@ import re
 
 from gradeline.formats.errors import InputError
 from gradeline.formats.read.model import Borehole, Boreholes, Contents
-from gradeline.formats.read.tables.cells import TextRow, decimal_mark, split_rows, to_number
+from gradeline.formats.read.tables.cells import TextRow, decimal_mark, split_rows, station_as_written, to_number
 from gradeline.formats.read.tables.headings import heading, is_units_row
-from gradeline.formats.stations import plus_station
 from gradeline.formats.text import decode, plain
 from gradeline.formats.units import Unit, which_foot
 
@@ -44,18 +43,15 @@ def boreholes_in(rows: list[TextRow], unit: Unit) -> Contents | None:
     for row, (station, soil, extent) in zip(rows, table, strict=True):
         place = f"line {row.line}"
         if station:  # The station may be given on a borehole's first line only.
-            number = to_number(station, mark)
-            written = plus_station(station) or (None if number is None else number * station_unit.metres)
-            if written is None:
-                raise InputError(f'The station "{station[:40]}" is not a number.', "Correct it.", place)
+            written = station_as_written(station, mark, station_unit, place)
             if not holes or holes[-1].station != written:
                 holes.append(Borehole(written, row.line, []))
         if not holes or not soil:
             raise InputError("The station or the soil is missing.", "Give both for each layer.", place)
         layers, value = holes[-1].layers, to_number(extent, mark) if extent else float("inf")
         above = layers[-1][1] if layers else 0.0
-        base = -1.0 if value is None else value * depth_unit.metres + (above if size == "thickness" else 0)
-        if base < above or above == float("inf"):
+        base = None if value is None else value * depth_unit.metres + (above if size == "thickness" else 0)
+        if base is None or base < above or above == float("inf"):
             mend = f"List the layers from the top down, each with its {size}; only the last may have none."
             raise InputError(f'The {size} "{extent[:40]}" does not follow on from the layer above.', mend, place)
         layers.append((plain(soil), base))

@@ -11,8 +11,9 @@ import numpy as np
 
 from gradeline.formats.errors import InputError
 from gradeline.formats.read.size_limits import LARGEST, LINE_LENGTH, TABLE_ROWS
-from gradeline.formats.stations import plus_station
+from gradeline.formats.stations import PlusStation, plus_station
 from gradeline.formats.text import plain
+from gradeline.formats.units import Unit
 from gradeline.solver.model.arrays import Floats
 
 _NUMBER = re.compile(r"[+-]?(?:\d[\d.,' ]*|[.,]\d+)(?<![' ])(?:[eE][+-]?\d{1,3})?")
@@ -172,6 +173,21 @@ def to_number(cell: str, mark: str) -> float | None:
     except ValueError:
         return None
     return value if value is not None and abs(value) < LARGEST else None
+
+
+def station_number(cell: str, mark: str) -> float | None:
+    """Returns a station in the table's own unit, whether it is written 1250 or 12+50. Returns None for other text."""
+    plus = plus_station(cell)
+    return plus.value(plus.digits) if plus else to_number(cell, mark)
+
+
+def station_as_written(cell: str, mark: str, unit: Unit, place: str) -> float | PlusStation:
+    """Returns a plain number in metres. One with a plus is in the drawing's unit, and is left for the job."""
+    if plus := plus_station(cell):
+        return plus
+    if (number := to_number(cell, mark)) is None:
+        raise InputError(f'The station "{plain(cell[:40])}" is not a number.', "Correct it.", place)
+    return number * unit.metres
 
 
 def column_of(rows: list[TextRow], column: int, mark: str, what: str) -> Floats:

@@ -5,9 +5,8 @@ import re
 
 from gradeline.formats.errors import InputError
 from gradeline.formats.read.model import Contents, SlopeRow
-from gradeline.formats.read.tables.cells import TextRow, decimal_mark, is_number, to_number
+from gradeline.formats.read.tables.cells import TextRow, decimal_mark, is_number, station_as_written, to_number
 from gradeline.formats.read.tables.headings import heading
-from gradeline.formats.stations import plus_station
 from gradeline.formats.text import plain, words_of
 from gradeline.formats.units import FOOT, Unit, which_foot
 
@@ -61,11 +60,8 @@ def _columns(row: TextRow) -> dict[str, int]:
 
 
 def _row(row: TextRow, columns: dict[str, int], heads: dict[str, str], mark: str, unit: Unit) -> SlopeRow:
-    cell, place = row.cell(columns["station"]), f"line {row.line}"
-    number, own = to_number(cell, mark), which_foot(heading(heads["station"]).unit or unit, unit)
-    station = plus_station(cell) or (None if number is None else number * own.metres)
-    if station is None:
-        raise InputError(f'The station "{plain(cell[:40])}" is not a number.', "Correct it.", place)
+    place, station_unit = f"line {row.line}", which_foot(heading(heads["station"]).unit or unit, unit)
+    station = station_as_written(row.cell(columns["station"]), mark, station_unit, place)
     try:
         values = {
             key: _value(key, row.cell(k), heads[key], mark, unit) for key, k in columns.items() if key != "station"

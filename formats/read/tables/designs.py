@@ -7,9 +7,15 @@ import numpy as np
 from gradeline.formats.errors import InputError
 from gradeline.formats.read.common.vocabulary import names_design_levels
 from gradeline.formats.read.common.word_lists import WordList
-from gradeline.formats.read.tables.cells import SAMPLE_LINES, TextRow, decimal_mark, is_number, to_number
+from gradeline.formats.read.tables.cells import (
+    SAMPLE_LINES,
+    TextRow,
+    decimal_mark,
+    is_number,
+    station_number,
+    to_number,
+)
 from gradeline.formats.read.tables.headings import Heading
-from gradeline.formats.stations import plus_station
 from gradeline.formats.text import plain
 from gradeline.solver.model.arrays import Floats, Ints
 
@@ -54,9 +60,7 @@ def looks_like_pvis(rows: list[TextRow]) -> bool:
     if not inner or 2 * sum(inner) < len(inner) or any(row.numeric > 3 for row in rows):
         return False
     mark = decimal_mark(row.cell(1) for row in rows)[0]
-    stations = [
-        plus.value(plus.digits) if (plus := plus_station(row.cell(0))) else to_number(row.cell(0), mark) for row in rows
-    ]
+    stations = [station_number(row.cell(0), mark) for row in rows]
     runs = np.diff(np.array(stations, np.float64))
     rises = np.diff(np.array([to_number(row.cell(1), mark) for row in rows], np.float64))
     return bool(np.median(runs) > 1 and (np.abs(rises) < _STEEPEST_GRADE * runs).all() and rises.any())

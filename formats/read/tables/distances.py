@@ -71,14 +71,14 @@ def _rises(rows: list[TextRow], column: int) -> bool:
     return written or bool((np.diff(numbers_of(rows, column)) > 0).all())
 
 
-def numbers_points(by: dict[str | None, list[int]], data: list[TextRow]) -> bool:
+def only_names_points(by_meaning: dict[str | None, list[int]], data: list[TextRow]) -> bool:
     """Returns whether the column headed as stations only names the points, whatever the distance between them."""
-    pair = next((pair for pair in (("east", "north"), ("x", "y")) if by.keys() >= set(pair)), None)
+    pair = next((pair for pair in (("east", "north"), ("x", "y")) if by_meaning.keys() >= set(pair)), None)
     rows = [row for row in data if row.numeric]
-    if pair is None or len(rows) < 2 or any(plus_station(row.cell(by["station"][0])) for row in rows):
+    if pair is None or len(rows) < 2 or any(plus_station(row.cell(by_meaning["station"][0])) for row in rows):
         return False
-    numbers = numbers_of(rows, by["station"][0])
-    points = np.column_stack([numbers_of(rows, by[meaning][0]) for meaning in pair])
+    numbers = numbers_of(rows, by_meaning["station"][0])
+    points = np.column_stack([numbers_of(rows, by_meaning[meaning][0]) for meaning in pair])
     steps, apart = np.abs(np.diff(numbers)), np.hypot(*np.diff(points, axis=0).T)
     if any((np.abs(scale * steps - apart) <= _SAME_LENGTH * apart).mean() > _MOST_FITTING for scale in _SCALES):
         return False

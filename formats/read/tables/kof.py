@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,9 +22,17 @@ _CODE = slice(15, 24)  # the columns of a point's code; its name comes before th
 _FIRST_COORDINATE = 24
 _ORDER = re.compile(r"\$\d([12])")  # in the header's units: 1 if the northing comes first, and 2 if the easting does
 _NAMED_POINT = re.compile(r"\s?05\s.*\d{3}[.,]\d+\s+-?\d{3,}[.,]\d")
-_HEAD_LINES = 200  # A file is known for KOF by this many lines,
-_MOST_RECORDS = 0.8  # more than this share of which must be records.
+_HEAD_LINES = 200  # A file is known for KOF by this many lines.
+_MOST_RECORDS = 0.8  # More than this share of those lines must be records.
 _MOST_UNLEVELLED = 1 / 3  # A file stops if more than this share of its points have no level.
+
+
+class _KofPoint(NamedTuple):
+    line: int
+    code: str
+    easting: float
+    northing: float
+    level: float  # NaN if it has none
 
 
 def is_kof(text: str) -> bool:
@@ -40,23 +49,25 @@ def read_kof(data: bytes, stem: str, options: ReadOptions) -> Contents:
     TABLE_BYTES.check(len(data))
     lines = re.split(r"\r*\n|\r", decode(data)[0].rstrip("\x1a"))
     TABLE_ROWS.check(len(lines))
-    rows: list[tuple[int, str, float, float, float]] = []
+    rows: list[_KofPoint] = []
     order, observations = "", 0
     for number, line in enumerate(lines, 1):
         record = _RECORD.match(line)
         if not record or record[1]:
             continue
-        observations += record[2] in _OBSERVATIONS
-        if record[2] == _HEADER and (stated := _ORDER.search(line)):
+        if record[2] in _OBSERVATIONS:
+            observations += 1
+        elif record[2] == _HEADER and (stated := _ORDER.search(line)):
             order = stated[1]
         elif record[2] == _POINT:
             code, first, second, level = _point(line, record.end(), number)
-            rows.append((number, code, *((first, second) if order == "2" else (second, first)), level))
+            easting, northing = (first, second) if order == "2" else (second, first)
+            rows.append(_KofPoint(number, code, easting, northing, level))
     contents = Contents(left_out=[f"{observations:,} records of stations and observations."] if observations else [])
     try:
         contents.surveys.append(_survey(rows, stem, options, is_ordered=bool(order)))
     except NoSurface as reason:
-        return Contents(left_out=[f"The whole file: {reason.cause}"], no_ground=InputError(reason.cause, reason.mend))
+        return Contents.passed_over(InputError(reason.cause, reason.mend))
     return contents
 
 
@@ -77,20 +88,18 @@ def _point(line: str, start: int, number: int) -> tuple[str, float, float, float
     return code, values[0], values[1], values[2]
 
 
-def _survey(
-    rows: list[tuple[int, str, float, float, float]], stem: str, options: ReadOptions, *, is_ordered: bool
-) -> Survey:
-    levelled = [row for row in rows if not np.isnan(row[-1])]
+def _survey(rows: list[_KofPoint], stem: str, options: ReadOptions, *, is_ordered: bool) -> Survey:
+    levelled = [row for row in rows if not np.isnan(row.level)]
     if not levelled:
         raise NoSurface("It has no point with a level.", "Export the survey's coordinates with their levels.")
-    kept, warnings = filter_by_code([row[1] for row in levelled], options)
-    if missing := [row[0] for row in rows if np.isnan(row[-1])]:
+    kept, warnings = filter_by_code([row.code for row in levelled], options)
+    if missing := [row.line for row in rows if np.isnan(row.level)]:
         cause = f"{len(missing):,} of its {len(rows):,} points have no level"
         if len(missing) > _MOST_UNLEVELLED * len(rows):
             raise InputError(f"{cause}.", "Add their levels, or delete them.", f"line {missing[0]}")
         warnings.append(f"{cause}, and were left out. The first is on line {missing[0]}.")
     used = [row for row, keep in zip(levelled, kept, strict=True) if keep]
-    points = np.array([row[2:] for row in used], np.float64).reshape(-1, 3)
-    survey = survey_of_points(stem, points, METRE, options, label=lambda k: f"line {used[k][0]}")
+    points = np.array([(row.easting, row.northing, row.level) for row in used], np.float64).reshape(-1, 3)
+    survey = survey_of_points(stem, points, METRE, options, label=lambda k: f"line {used[k].line}")
     # The format puts the northing first, but programs that write no header do not all keep to that.
     return replace(survey, axes="stated" if is_ordered else "likely", warnings=(*warnings, *survey.warnings))

@@ -6,47 +6,33 @@ import numpy as np
 
 from gradeline.formats.errors import InputError
 from gradeline.formats.read.common.word_lists import WordList
-from gradeline.formats.read.tables.cells import SAMPLE_LINES, TextRow, decimal_mark, is_number, to_number
+from gradeline.formats.read.tables.cells import SAMPLE_LINES, TextRow, is_number
 from gradeline.formats.read.tables.designs import names_a_profile
 from gradeline.formats.read.tables.distances import (
-    REPEATED_STATIONS,
     ROUNDING,
-    adds_up,
     numbers_of,
-    numbers_points,
+    only_names_points,
     running_distances,
     with_distances_told_apart,
 )
+from gradeline.formats.read.tables.guessing import MOST_ROWS, guessed_columns
 from gradeline.formats.read.tables.headings import Heading, heading, is_units_row
+from gradeline.formats.read.tables.refusals import (
+    GROUND_ADVICE,
+    HEADINGS_ADVICE,
+    NO_LEVELS_ADVICE,
+    DesignTable,
+    UnrelatedTable,
+)
 from gradeline.formats.read.tables.sides import side_signs
-from gradeline.formats.stations import plus_station
 from gradeline.formats.units import KILOMETRE, METRE
 
-HEADINGS_ADVICE = (
-    'Head the columns "station" and "elevation", with "offset" for sections; or "easting", "northing", "level".'
-)
 # The letters of [ground] columns. P stands for any other column.
 LETTERS = {"N": "north", "E": "east", "X": "east", "Y": "north", "Z": "level", "D": "code", "S": "station"}
 LETTERS |= {"O": "offset"}
-_MOST_ROWS = 0.7  # More than this share of the rows must fit a pattern, which leaves room for notes and faulty rows.
 _DISTINCT_STATIONS = 0.9  # If more than this share of the stations differ, the rows run along the line.
-_DISTINCT_POINT_NUMBERS = 0.6  # A column of point numbers has more distinct values than this share of its rows.
-_WIDEST_OFFSET = 500  # in the table's unit; a larger number is not a section's offset
-_HIGHEST_LEVEL = 30_000  # in the table's unit; no land is this high, even in feet
-_MOST_NUMERIC_COLUMNS = 7  # A table with no headings and more columns of numbers than this is not a survey.
-_LEAST_COORDINATE = 1000  # After two columns of text, numbers must be this large to be taken for coordinates.
 _MOST_PREAMBLE = 5  # lines with two numbers or more, above the headings
 _BY_SATELLITE = WordList("gps gnss wgs etrs grs")  # A height with such a word may be ellipsoidal.
-NO_LEVELS_ADVICE = "If they are a centre line, export it as LandXML or DXF. If they are a survey, add their levels."
-GROUND_ADVICE = 'If it does hold the ground, head its columns "station" and "ground level".'
-
-
-class UnrelatedTable(InputError):
-    """Raised for a table that holds something other than ground. Its file is passed over, and is not an error."""
-
-
-class DesignTable(UnrelatedTable):
-    """Raised for a table that is known to describe a design, and so is no survey."""
 
 
 @dataclass(frozen=True)
@@ -76,13 +62,13 @@ def layouts_of(rows: list[TextRow], letters: str) -> list[ColumnLayout]:
     # A few lines of dates and counts may come before the headings.
     starts = [k for k in range(begin + 1, len(head)) if numeric[k] >= 2 and not numeric[k - 1]]
     starts = [k for k in starts[:_MOST_PREAMBLE] if sum(count >= 2 for count in numeric[:k]) <= _MOST_PREAMBLE]
-    starts = [k for k in starts if sum(count >= 2 for count in numeric[k:]) > _MOST_ROWS * len(numeric[k:])]
+    starts = [k for k in starts if sum(count >= 2 for count in numeric[k:]) > MOST_ROWS * len(numeric[k:])]
     for start in (begin, *starts):
         if layout := _by_headings(head, start, letters):
             return [layout]
     sample = [row for row in head[begin:] if not row.comment]
     regular = [row for row in sample if row.numeric >= min(usual, 3)]
-    if len(regular) < 2 or len(regular) <= _MOST_ROWS * len(sample):
+    if len(regular) < 2 or len(regular) <= MOST_ROWS * len(sample):
         raise UnrelatedTable("It is not a table of levels.", HEADINGS_ADVICE)
     above = head[begin - 1] if begin and not head[begin - 1].comment else TextRow(0, [], comment=False)
     first = begin - 1 if _is_faulty_row(above, regular[0]) else begin
@@ -102,7 +88,7 @@ def layouts_of(rows: list[TextRow], letters: str) -> list[ColumnLayout]:
         )
     return [
         ColumnLayout(columns, first, guessed=True, unused=_unused(columns, [], regular))
-        for columns in _guessed_columns(regular)
+        for columns in guessed_columns(regular)
     ]
 
 
@@ -218,94 +204,53 @@ def may_be_ellipsoidal(head: Heading) -> bool:
 
 def _columns(headings: list[Heading], line: int, data: list[TextRow]) -> dict[str, int] | None:
     """Returns the column of each meaning, or None if the headings do not name both a level and a position."""
-    by: dict[str | None, list[int]] = {}
+    by_meaning: dict[str | None, list[int]] = {}
     for k, found in enumerate(headings):
-        by.setdefault(found.meaning, []).append(k)
-    if "geometry" in by and "ground" not in by:
+        by_meaning.setdefault(found.meaning, []).append(k)
+    if "geometry" in by_meaning and "ground" not in by_meaning:
         raise DesignTable("It lists the elements of a design, not ground.", HEADINGS_ADVICE, f"line {line}")
     of_profile = [found.text for found in headings if names_a_profile(found)]
-    if of_profile and "ground" not in by and by.keys() & {"level", "station"} and len(headings) > 1:
+    if of_profile and "ground" not in by_meaning and by_meaning.keys() & {"level", "station"} and len(headings) > 1:
         cause = f'It is a design profile, not ground: it has "{of_profile[0]}".'
         raise DesignTable(cause, GROUND_ADVICE, f"line {line}")
-    by["level"] = by.get("ground") or by.get("level", [])
-    by["level"] = [k for k in by["level"] if not may_be_ellipsoidal(headings[k])] or by["level"]
-    if not by["level"]:
-        if "ellipsoidal" in by and by.keys() & {"east", "x", "station"}:
-            name = headings[by["ellipsoidal"][0]].text
+    by_meaning["level"] = by_meaning.get("ground") or by_meaning.get("level", [])
+    by_meaning["level"] = [k for k in by_meaning["level"] if not may_be_ellipsoidal(headings[k])] or by_meaning["level"]
+    if not by_meaning["level"]:
+        if "ellipsoidal" in by_meaning and by_meaning.keys() & {"east", "x", "station"}:
+            name = headings[by_meaning["ellipsoidal"][0]].text
             cause = f'Its only levels are "{name}", which may be tens of metres off the design\'s datum.'
             mend = 'Export orthometric levels. If the design is on the ellipsoid too, head the column "level".'
             raise InputError(cause, mend, f"line {line}")
         return None
-    if len(by.get("station", [])) > 1:
-        by["station"] = running_distances(by["station"], headings, [row for row in data if row.numeric >= 2])
+    if len(by_meaning.get("station", [])) > 1:
+        by_meaning["station"] = running_distances(
+            by_meaning["station"], headings, [row for row in data if row.numeric >= 2]
+        )
     # Levels along a line often come with their coordinates, and points with the station of their section.
-    stations = [row.cell(by["station"][0]) for row in data if not row.comment] if "station" in by else []
+    stations = (
+        [row.cell(by_meaning["station"][0]) for row in data if not row.comment] if "station" in by_meaning else []
+    )
     along = (
         bool(stations)
         and all(map(is_number, stations[:-1]))
         and len(set(stations)) > _DISTINCT_STATIONS * len(stations)
-        and (bool(headings[by["station"][0]].unit) or not numbers_points(by, data))
+        and (bool(headings[by_meaning["station"][0]].unit) or not only_names_points(by_meaning, data))
     )
     kinds = [("east", "north"), ("x", "y"), ("station", "offset"), ("station",)]
-    wanted = next((kind for kind in (kinds[2:] if along else []) + kinds if by.keys() >= set(kind)), None)
+    wanted = next((kind for kind in (kinds[2:] if along else []) + kinds if by_meaning.keys() >= set(kind)), None)
     if wanted is None:
-        if "degrees" in by:
+        if "degrees" in by_meaning:
             mend = "Export the points in the alignment's coordinate system."
             raise UnrelatedTable("Its points are in degrees of latitude and longitude.", mend, f"line {line}")
         return None
     # These columns change what the others mean.
     qualifiers = ["class"] if "station" not in wanted else ["plus", "side"] if "offset" in wanted else ["plus"]
-    qualifiers = [meaning for meaning in qualifiers if meaning in by]
+    qualifiers = [meaning for meaning in qualifiers if meaning in by_meaning]
     for meaning in (*wanted, "level", *qualifiers):
-        if len(by[meaning]) > 1:
-            names = " and ".join(f"column {k + 1}" for k in by[meaning])
+        if len(by_meaning[meaning]) > 1:
+            names = " and ".join(f"column {k + 1}" for k in by_meaning[meaning])
             raise InputError(f"Both {names} could be the {meaning}.", "Rename or delete the other.", f"line {line}")
     codes = [] if "station" in wanted else ["code"]
-    return {meaning: by[meaning][0] for meaning in (*wanted, "level", *qualifiers, *codes) if meaning in by}
-
-
-def _guessed_columns(rows: list[TextRow]) -> list[dict[str, int]]:
-    """Guesses the columns of a table with no headings from its numbers. Returns each possible reading."""
-    width = int(np.median([len(row.cells) for row in rows]))
-    numeric = [k for k in range(width) if sum(is_number(row.cell(k)) for row in rows) > _MOST_ROWS * len(rows)]
-    mark = decimal_mark(row.cell(k) for row in rows for k in reversed(numeric))[0]
-    values = {k: np.array([to_number(row.cell(k), mark) for row in rows], np.float64) for k in numeric}
-    if numeric == [0, 1]:
-        return [{"station": 0, "level": 1}]
-    if numeric in ([0, 1, 2], [0, 1, 2, 3], [1, 2, 3]):
-        *_, one, other, level = numeric
-        for partial, running in ((one, other), (other, one)):
-            if adds_up(rows, partial, [running]):
-                return [{"station": running, "level": level}]
-    if numeric[:3] == [0, 1, 2] and len(numeric) == 3:
-        sections = {"station": 0, "offset": 1, "level": 2}
-        if plus_station(rows[0].cell(0)) or "+" in "".join(row.cell(0)[1:] for row in rows):
-            return [sections]
-        if (np.diff(values[0]) == 1).all() and (np.diff(values[1]) > 0).all():
-            return [{"station": 1, "level": 2}]
-        in_runs = (np.diff(values[0]) == 0).mean() >= REPEATED_STATIONS
-        if (
-            in_runs
-            and (values[1] < 0).any()
-            and (values[1] > 0).any()
-            and not (np.abs(values[1]) > _WIDEST_OFFSET).any()
-        ):
-            return [{"x": 0, "y": 1, "level": 2}, sections]
-    starts = [
-        k
-        for k in (0, 1)
-        if {k, k + 1, k + 2} <= set(numeric) and (np.abs(values[k + 2]) < _HIGHEST_LEVEL).mean() > _MOST_ROWS
-    ]
-    is_coded = numeric in ([0, 2, 3, 4], [2, 3, 4]) or (numeric in ([0, 1, 2, 3, 4], [1, 2, 3, 4]) and not starts)
-    if is_coded and all(np.median(values[k]) > _LEAST_COORDINATE for k in (2, 3)):
-        return [{"x": 2, "y": 3, "level": 4, "code": 1}]  # a name and a code come first, as CASS writes them
-    if not starts or len(numeric) > _MOST_NUMERIC_COLUMNS:
-        raise UnrelatedTable("It is not a table of levels.", HEADINGS_ADVICE)
-    # A point's number is whole, and seldom repeats unless it never changes.
-    named = (
-        len(starts) == 2
-        and not (values[0] % 1 > 0).any()
-        and not 1 < len(set(values[0])) <= _DISTINCT_POINT_NUMBERS * len(rows)
-    )
-    k = starts[-1] if named or plus_station(rows[0].cell(0)) else starts[0]
-    return [{"x": k, "y": k + 1, "level": k + 2, "code": k + 3}]
+    return {
+        meaning: by_meaning[meaning][0] for meaning in (*wanted, "level", *qualifiers, *codes) if meaning in by_meaning
+    }

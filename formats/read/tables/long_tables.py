@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from gradeline.formats.read.size_limits import LARGEST, LINE_LENGTH, TABLE_ROWS
 from gradeline.formats.read.tables.cells import TextRow, decimal_mark, split_rows
 from gradeline.formats.read.tables.code_pages import table_text
+from gradeline.formats.read.tables.preamble import TOP_ROWS
 from gradeline.formats.read.tables.values import NumberTable
 from gradeline.formats.text import narrow_to_utf8
 from gradeline.solver.model.arrays import Floats, Ints
@@ -23,7 +24,6 @@ _HEAD = re.compile(rb"(?:[^\n]{0,1000}\n){%d}" % HEAD_LINES)
 _PLAIN = b"0123456789.-_ \r\n" + bytes(range(ord("A"), ord("Z") + 1)) + bytes(range(ord("a"), ord("z") + 1))
 _COMMENTS = b"--", b"REM"  # the marks of a comment that are made of plain characters
 _SEPARATORS = (",", ";", "\t", "|", None)  # None stands for any run of spaces and tabs.
-_TOP_ROWS = 3  # A line that counts the rows is among this many.
 
 
 class NotPlain(Exception):
@@ -76,7 +76,8 @@ class LongText(NamedTuple):
         return LongTable(**{field.name: getattr(table, field.name) for field in fields(table)}, rest=rest)
 
     def _may_count_rows(self) -> bool:
-        top = [row for row in self.head[: HEAD_LINES // 10] if row.numeric][:_TOP_ROWS]
+        """Whether a line at the top may count the rows, which only the whole table can confirm."""
+        top = [row for row in self.head[: HEAD_LINES // 10] if row.numeric][:TOP_ROWS]
         return any(len(row.cells) > 1 and "".join(row.cells).isdigit() for row in top)
 
     def _separator(self, last: TextRow) -> str | None:

@@ -3,13 +3,13 @@
 from gradeline.formats.read.tables.cells import SAMPLE_LINES, TextRow, is_number
 from gradeline.formats.read.tables.headings import heading
 
-_TOP_ROWS = 3  # A count is looked for among this many of the first rows of numbers.
+TOP_ROWS = 3  # A count is looked for among this many of the first rows of numbers.
 _FEWEST_COUNTED = 5  # A smaller number could equal the number of rows by chance.
 
 
 def without_counts(rows: list[TextRow]) -> list[TextRow]:
     """Makes comments of the lines down to one of whole numbers, the first of which counts the rows below it."""
-    top = [k for k, row in enumerate(rows[:SAMPLE_LINES]) if row.numeric][:_TOP_ROWS]
+    top = [k for k, row in enumerate(rows[:SAMPLE_LINES]) if row.numeric][:TOP_ROWS]
     for at in top:
         cells, below = [cell for cell in rows[at].cells if cell], rows[at + 1 :]
         if len(cells) > 1 and all(map(str.isdigit, cells)) and len(below) >= _FEWEST_COUNTED:
@@ -53,7 +53,8 @@ def _joined(upper: TextRow, lower: TextRow) -> list[str]:
     cells, spanning = [], ""
     for k in range(max(len(upper.cells), len(lower.cells))):
         own, top = lower.cell(k), upper.cell(k)
-        spanning = top if top and own else "" if top else spanning
+        if top:
+            spanning = top if own else ""
         if not top and (heading(own).meaning == "level" or is_number(own)):
             top = spanning
         both = f"{top} {own}".strip()

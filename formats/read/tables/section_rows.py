@@ -5,7 +5,13 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from gradeline.formats.errors import InputError
-from gradeline.formats.read.tables.cells import SAMPLE_LINES, TextRow, decimal_mark, is_number, to_number
+from gradeline.formats.read.tables.cells import (
+    SAMPLE_LINES,
+    TextRow,
+    decimal_mark,
+    is_number,
+    station_number,
+)
 from gradeline.formats.read.tables.headings import UNIT_WORDS, heading, is_units_row
 from gradeline.formats.read.tables.sides import side_of, sides_in, split_offset
 from gradeline.formats.stations import plus_station
@@ -65,7 +71,7 @@ def _under_offsets(head: TextRow, rows: list[TextRow], at: int) -> list[TextRow]
 def _has_rising_stations(rows: list[TextRow]) -> bool:
     cells = [row.cell(0) for row in rows if row.numeric]
     mark = decimal_mark(cells)[0]
-    stations = [plus.value(plus.digits) if (plus := plus_station(cell)) else to_number(cell, mark) for cell in cells]
+    stations = [station_number(cell, mark) for cell in cells]
     known = [station for station in stations if station is not None]
     return len(known) == len(cells) > 1 and all(other - one > 1 for one, other in pairwise(known))
 

@@ -23,7 +23,7 @@ from gradeline.solver.model.arrays import Floats
 
 _PICKETS = WordList("пк пикет")  # Under these headings, a bare number counts pickets.
 _STAKES = WordList("estaca estacas")
-# Under these, it may not be a length.
+# Under these, a bare number may count stakes, and not be a length.
 _MAY_COUNT = WordList("пк пикет pk k estaca estacas stake profil* sektion pikieta 测点 測点 측점")
 _NUMBERED = WordList("测点 測点 측점")  # Under these, No.12 is a stake, and not just the name of a point.
 _PICKET_LENGTH = 100  # metres
@@ -35,9 +35,13 @@ _COUNTING_STEP = 5  # Whole numbers that usually rise by less than this may coun
 _SAY_LENGTH = 'Put the distance between whole stations in the heading: "station (20 m)" or "station (100 m)".'
 
 
+def _station_column(layout: ColumnLayout) -> tuple[int, Heading]:
+    return layout.columns["station"], layout.headings.get("station", Heading(None, None))
+
+
 def with_whole_stations(rows: list[TextRow], layout: ColumnLayout) -> list[TextRow]:
     """Completes each station that is written only from its plus on, as +40 below 12+00, with the stake above it."""
-    column, head = layout.columns["station"], layout.headings.get("station", Heading(None, None))
+    column, head = _station_column(layout)
     if not any(row.cell(column).startswith("+") for row in rows[1:]):
         return rows
     completed, stake = [], ""
@@ -55,7 +59,7 @@ def with_whole_stations(rows: list[TextRow], layout: ColumnLayout) -> list[TextR
 
 def numbered_stakes(rows: list[TextRow], layout: ColumnLayout) -> tuple[Floats, list[str]] | None:
     """Returns stations that are written like No.12+10, in metres, and warnings. Returns None if they are not."""
-    column, head = layout.columns["station"], layout.headings.get("station", Heading(None, None))
+    column, head = _station_column(layout)
     if not any(numbered_stake(row.cell(column)) for row in rows[:SAMPLE_LINES]):
         return None
     stakes = []
@@ -80,7 +84,7 @@ def numbered_stakes(rows: list[TextRow], layout: ColumnLayout) -> tuple[Floats, 
 
 def stations_of(rows: list[TextRow], layout: ColumnLayout, mark: str, stated: Unit | None, usual: Unit) -> Floats:
     """Returns the stations in metres. `stated` is the unit in their heading, and `usual` that of the table."""
-    column, head = layout.columns["station"], layout.headings.get("station", Heading(None, None))
+    column, head = _station_column(layout)
     spacing = int(found[1]) if (found := _STATED_LENGTH.search(head.text)) else None
     pluses = [plus_station(row.cell(column)) for row in rows]
     pairs = zip(rows, pluses, strict=True)

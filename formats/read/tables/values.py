@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gradeline.formats.errors import InputError
-from gradeline.formats.read.model import Contents
+from gradeline.formats.read.model import STATION_DECIMALS, Contents
 from gradeline.formats.read.tables.cells import SAMPLE_LINES, TextRow, column_of, decimal_mark, is_number, number_in
 from gradeline.formats.read.tables.headings import heading
 from gradeline.formats.read.tables.layout import ColumnLayout
@@ -48,11 +48,9 @@ class NumberTable:
     def unit(self) -> Unit:
         """The unit of the columns that state none, which is also the unit of the outputs."""
         stated = next(filter(None, map(self._stated, self.layout.columns)), self.usual)
-        return (
-            self.usual
-            if shown_in(stated) != stated and shown_in(stated).imperial == self.usual.imperial
-            else shown_in(stated)
-        )
+        shown = shown_in(stated)
+        # A unit such as miles does not say which foot is meant, so the usual one is kept if it fits.
+        return self.usual if shown != stated and shown.imperial == self.usual.imperial else shown
 
     def column(self, meaning: str) -> Floats:
         return self.numbers(meaning) * (self._stated(meaning) or self.unit).metres
@@ -92,7 +90,8 @@ class NumberTable:
         rows = with_whole_stations(self.rows, self.layout)
         if found := numbered_stakes(rows, self.layout):
             return found
-        return np.round(stations_of(rows, self.layout, self.mark, self._stated("station"), self.unit), 9), []
+        stations = stations_of(rows, self.layout, self.mark, self._stated("station"), self.unit)
+        return np.round(stations, STATION_DECIMALS), []
 
 
 def table_of(
@@ -108,6 +107,7 @@ def table_of(
     rows = [
         row for row in rows if row.cell(level)[-1:].isdigit() or row.numeric or not heading(row.cell(level)).meaning
     ]
+    # A total or a remark may follow the last row of data.
     while rows and not rows[-1].cell(min(columns))[:1].isdigit() and rows[-1].numeric < 2:
         if rows[-1].numeric and not rows[-1].cell(min(columns)):
             break

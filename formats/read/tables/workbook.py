@@ -32,7 +32,7 @@ def read_workbook(data: bytes, stem: str, unit: Unit, options: ReadOptions) -> C
     """Reads every visible sheet and merges their contents. If several hold ground, each is named after its sheet."""
     if data.startswith(_LOCKED):
         reason = InputError("It has a password, or is in the old Excel format.", "Save it as a plain .xlsx or as CSV.")
-        return Contents(left_out=[f"The whole file: {reason.cause}"], no_ground=reason)
+        return Contents.passed_over(reason)
     return read_sheets(_sheets(data), stem, unit, options)
 
 

@@ -7,7 +7,8 @@ from lxml import etree
 
 from gradeline.formats.checksum import BLANK
 from gradeline.formats.read.landxml.document import children, tag
-from gradeline.formats.read.landxml.plan_document import add, straight_document
+from gradeline.formats.read.landxml.kept_parts import add
+from gradeline.formats.read.landxml.plan_document import straight_document
 from gradeline.formats.read.landxml.signature import SURFACE_DESCRIPTION, SURFACE_NAMES
 from gradeline.formats.write.design import Design
 from gradeline.formats.write.drawings.sheets import title_of

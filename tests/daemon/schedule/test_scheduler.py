@@ -10,7 +10,7 @@ import pytest
 from daemons import outputs_in, scheduler_on, settle, step_until
 from gradeline.daemon.watch.settling import SettleTimes
 from gradeline.daemon.workers import worker_main
-from gradeline.daemon.workspace.scanning import scan
+from gradeline.daemon.workspace.scanning import scan_workspace
 from support import SETTINGS, landxml, result, rolling, small_job, straight, surface, table, write
 
 
@@ -27,7 +27,7 @@ def test_only_jobs_whose_inputs_changed_run_again_newest_first(tmp_path):
         for order in ("abc", "cab"):
             for name in order:
                 write(tmp_path, {f"{name}.csv": table(ord(name) + ord(order[0]), 600)})
-                scheduler.settling.see(scan(tmp_path), time.monotonic())
+                scheduler.settling.see(scan_workspace(tmp_path).files, time.monotonic())
             assert settle(scheduler) == list(reversed(order))
 
 

@@ -13,7 +13,7 @@ import pytest
 from daemons import command, daemon, make_link, outputs_in, scheduler_on, settle, unprivileged, until
 from gradeline.daemon.schedule import outcomes
 from gradeline.daemon.workspace import disk, scanning
-from gradeline.daemon.workspace.scanning import scan
+from gradeline.daemon.workspace.scanning import scan_workspace
 from gradeline.daemon.workspace.user_folders import state_home
 from support import SETTINGS, landxml, result, small_job, straight, table, write
 
@@ -142,7 +142,7 @@ def test_a_folder_hidden_by_its_attribute_is_skipped(tmp_path):
         assert ctypes.windll.kernel32.SetFileAttributesW(str(tmp_path / "AppData"), stat.FILE_ATTRIBUTE_HIDDEN)
     else:
         os.chflags(tmp_path / "AppData", stat.UF_HIDDEN)
-    assert list(scan(tmp_path)) == [tmp_path / "seen/a.csv"]
+    assert list(scan_workspace(tmp_path).files) == [tmp_path / "seen/a.csv"]
 
 
 def test_a_workspace_that_vanishes_or_is_left_empty_fails_its_jobs(tmp_path):
@@ -264,9 +264,9 @@ def test_ignore_leaves_out_names_at_any_depth_and_paths_from_its_own_folder(tmp_
         "own/gradeline.toml": 'step = = 10\n[files]\nignore = [\n"draft*", "*.toml"]',
     }
     write(tmp_path, dict.fromkeys(ignored + inputs, "x") | settings)
-    assert set(scan(tmp_path)) == {tmp_path / name for name in (*inputs, *settings)}
-    assert set(scan(tmp_path / "b")) == {tmp_path / "gradeline.toml"}
-    assert tmp_path / "SUPERSEDED/a.xml" in scan(tmp_path / "SUPERSEDED")
+    assert set(scan_workspace(tmp_path).files) == {tmp_path / name for name in (*inputs, *settings)}
+    assert set(scan_workspace(tmp_path / "b").files) == {tmp_path / "gradeline.toml"}
+    assert tmp_path / "SUPERSEDED/a.xml" in scan_workspace(tmp_path / "SUPERSEDED").files
 
 
 def test_a_superseded_route_leaves_the_overview_when_the_starters_suggestion_is_taken(tmp_path, gradeline):
@@ -283,7 +283,7 @@ def test_a_superseded_route_leaves_the_overview_when_the_starters_suggestion_is_
 def test_copied_reports_hide_no_input_of_the_same_name_as_an_output(tmp_path):
     inputs = ["plan.dxf", "stations.csv", "profile.xml", "survey.xml"]
     write(tmp_path, dict.fromkeys([*inputs, "result.json", "report.html"], "x"))
-    assert set(scan(tmp_path)) == {tmp_path / name for name in inputs}
+    assert set(scan_workspace(tmp_path).files) == {tmp_path / name for name in inputs}
 
 
 def test_ignore_for_one_alignment_is_refused(tmp_path, gradeline):

@@ -1,6 +1,6 @@
 """Which files a scan takes for inputs."""
 
-from gradeline.daemon.workspace.scanning import scan
+from gradeline.daemon.workspace.scanning import scan_workspace
 from support import write
 
 
@@ -12,4 +12,4 @@ def test_locks_backups_conflict_copies_and_our_outputs_are_not_inputs(tmp_path):
     others += ["a.xml.gradeline/A/profile.xml", "a.xml.gradeline - Copy/A/stations.csv", ".git/a.txt"]
     others += [f"issued/{name}" for name in ("result.json", "report.html", "profile.xml", "stations.csv")]
     write(tmp_path, dict.fromkeys(inputs + others, "x"))
-    assert set(scan(tmp_path)) == {tmp_path / name for name in inputs}
+    assert set(scan_workspace(tmp_path).files) == {tmp_path / name for name in inputs}

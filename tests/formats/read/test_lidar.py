@@ -67,7 +67,7 @@ def test_a_cloud_too_large_is_refused(monkeypatch):
 
 def gathered(points, most):
     data, found = cloud(points), CorridorPoints(most)
-    corridor = Corridor.round(Plan(0, (Element.between(0, 600 + 600j),)))
+    corridor = Corridor.around(Plan(0, (Element.between(0, 600 + 600j),)))
     found.add(io.BytesIO(data), load("a.las", data).surveys[0].terrain, corridor)
     return found.points(), found.spacing
 

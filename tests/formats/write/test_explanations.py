@@ -13,7 +13,7 @@ from gradeline.daemon.job.find.jobs import find_jobs
 from gradeline.daemon.job.input_files import InputReader
 from gradeline.daemon.job.pipeline import run_job
 from gradeline.daemon.job.summary import figures_of
-from gradeline.daemon.workspace.scanning import scan
+from gradeline.daemon.workspace.scanning import scan_workspace
 from gradeline.formats.write.reports import proof, rule_costs
 from gradeline.formats.write.result_json import write_result
 from gradeline.solver.model.results import LowerBound, RuleCost
@@ -29,7 +29,7 @@ RAMP = "station,elevation\n" + "".join(f"{s},{100 + s / 50}\n" for s in range(0,
 def priced(tmp_path_factory):
     folder = tmp_path_factory.mktemp("priced")
     small_job(folder, SETTINGS + PRICES)
-    (job,) = find_jobs(scan(folder), InputReader())
+    (job,) = find_jobs(scan_workspace(folder).files, InputReader())
     return run_job(job.runnable)[0]
 
 
@@ -124,7 +124,7 @@ def test_a_bound_for_broken_lines_says_so_beside_a_cheaper_profile_with_curves(t
     files = {"line.xml": landxml(straight(more=f"{own}</ProfAlign></Profile>")), "survey.xml": landxml(ground)}
     settings = 'standard = "none"\n[limits]\nmin_element_length = 300\n[ground]\nsurfaces = ["Ground"]\n'
     write(tmp_path, files | {"gradeline.toml": settings})
-    made = run_job(find_jobs(scan(tmp_path), InputReader())[0].runnable)[0]
+    made = run_job(find_jobs(scan_workspace(tmp_path).files, InputReader())[0].runnable)[0]
     assert not made.theirs.broken and made.theirs.cost < made.bound.value
     assert "every profile without vertical curves" in proof.statement(made)
     assert any("Set min_crest_radius" in warning for warning in made.warnings)

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from inputs import add_faces, ascii_grid, dxf, jobs_in, lattice, plane, site, stop, workbook
 
-from gradeline.daemon.job.ground.choice import choose_ground, named_surface
+from gradeline.daemon.job.ground.choice import choose_ground
+from gradeline.daemon.job.ground.surfaces import named_surface
 from gradeline.formats.errors import InputError
 from support import SETTINGS, landxml, result, rolling, straight, surface, write
 

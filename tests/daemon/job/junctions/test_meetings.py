@@ -6,18 +6,18 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from gradeline.daemon.job.junctions.meetings import Trace, are_variants, meetings, meetings_with_itself
+from gradeline.daemon.job.junctions.meetings import CentreLine, are_variants, meetings, meetings_with_itself
 from gradeline.solver.model.plan import Element, Plan
 
 FAR = 21_530_000 + 6_783_000j
 
 
 def straights(*points, start=0.0):
-    return Trace(Plan(start, tuple(Element.between(FAR + a, FAR + b) for a, b in pairwise(points))))
+    return CentreLine(Plan(start, tuple(Element.between(FAR + a, FAR + b) for a, b in pairwise(points))))
 
 
 def arc(centre, radius, turn=2 * math.pi):
-    return Trace(Plan(0.0, (Element(FAR + centre + radius, math.pi / 2, radius * turn, 1 / radius, 1 / radius),)))
+    return CentreLine(Plan(0.0, (Element(FAR + centre + radius, math.pi / 2, radius * turn, 1 / radius, 1 / radius),)))
 
 
 def stations(found):
@@ -75,7 +75,7 @@ def winding(rng):
     for _ in range(6):
         elements.append(Element(at, heading, rng.uniform(20, 70), curvature, rng.uniform(-1, 1) / 25))
         at, heading, curvature = elements[-1].end, elements[-1].end_heading, elements[-1].end_curvature
-    return Trace(Plan(0.0, tuple(elements)))
+    return CentreLine(Plan(0.0, tuple(elements)))
 
 
 def test_winding_lines_cross_as_often_as_close_chords_do():

@@ -7,7 +7,7 @@ from other_formats import cloud, geojson, kml, shapefiles, utm
 from pyproj import network
 
 from gradeline.daemon.job.pipeline import design_job
-from gradeline.daemon.workspace.scanning import scan
+from gradeline.daemon.workspace.scanning import scan_workspace
 from gradeline.formats.read.coordinates import reprojection
 from gradeline.formats.units import SURVEY_FOOT
 from support import SETTINGS, landxml, write
@@ -145,10 +145,10 @@ def test_an_unclassified_cloud_stops_its_job(tmp_path):
 
 def test_a_changed_sidecar_changes_the_job(tmp_path):
     write(tmp_path, {"dem.asc": tile(), **shapefiles("road", [("A", [(p.real, p.imag) for p in ENDS])], "EPSG:32632")})
-    before = scan(tmp_path), jobs_in(tmp_path)[0].runnable.fingerprint
+    before = scan_workspace(tmp_path).files, jobs_in(tmp_path)[0].runnable.fingerprint
     check_levels(site(tmp_path))
     write(tmp_path, {"road.prj": shapefiles("road", [], "EPSG:25832")["road.prj"]})
-    assert scan(tmp_path) != before[0] and jobs_in(tmp_path)[0].runnable.fingerprint != before[1]
+    assert scan_workspace(tmp_path).files != before[0] and jobs_in(tmp_path)[0].runnable.fingerprint != before[1]
 
 
 def test_no_operation_is_chosen_with_the_network_on(monkeypatch):

@@ -26,7 +26,8 @@ from gradeline.daemon.job.find.jobs import find_jobs
 from gradeline.daemon.job.input_files import InputReader
 from gradeline.daemon.job.plan.better_plan import _mover
 from gradeline.daemon.job.plan.moved_job import JobMover
-from gradeline.daemon.job.plan.trials import Trials
+from gradeline.daemon.job.plan.plan_job import plan_job_name
+from gradeline.daemon.job.plan.trials import PlanTrials
 from gradeline.daemon.job.problem.earthwork import lay_earthwork
 from gradeline.daemon.job.problem.keep_out import keep_outs
 from gradeline.daemon.job.problem.profile_problem import problem_of
@@ -167,7 +168,7 @@ def test_max_shift_does_not_lift_the_price_of_revising_a_short_profile(tmp_path)
 
 def test_a_plan_that_fails_the_audit_is_set_aside_and_the_reason_is_given(tmp_path, monkeypatch):
     short = MovedPlan(chained((450,)), np.array([0.0, 500]), np.array([0.0, 450]))
-    monkeypatch.setattr(Trials, "plans", lambda self: ([short], None))
+    monkeypatch.setattr(PlanTrials, "plans", lambda self: ([short], None))
     path = plan_job(tmp_path, chained((500,)), ROAD + plan_table(), lambda at: 100 + 0 * at.real)
     found = api.optimise(path, move_plan=True).as_dict()["plan"]
     assert not found["moved"] and "move of an end: 50" in found["notes"][-1]
@@ -194,6 +195,7 @@ def test_a_save_gives_both_plans_and_the_new_one_can_be_saved_back(tmp_path, gra
     outputs = path.parent / "line.xml.gradeline" / "Line @ plan"
     given, moved = result(outputs.with_name("Line")), result(outputs)
     assert {one.name for one in outputs.iterdir()} == {one.name for one in outputs.with_name("Line").iterdir()}
+    assert f"{len(given['pvis']) - 2} PVIs between the ends" in printed
     assert "plan" not in given and moved["plan"]["given"]["cost"]["total"] == given["cost"]["total"]
     assert moved["plan"]["saving"] == pytest.approx(given["cost"]["total"] - moved["cost"]["total"], abs=0.01)
     assert moved["plan"]["saving"] > 0.1 * given["cost"]["earthwork"]
@@ -202,6 +204,8 @@ def test_a_save_gives_both_plans_and_the_new_one_can_be_saved_back(tmp_path, gra
 
     report = (outputs / "report.html").read_text(encoding="utf-8")
     assert all(part in report for part in ("The new plan saves", "data:image/png", "Bends", "&lt;Mill&gt;"))
+    given_report = (outputs.with_name("Line") / "report.html").read_text(encoding="utf-8")
+    assert "under the name <strong>Line @ plan</strong>" in given_report and "under the name" not in report
     layers = {entity.dxf.layer for entity in ezdxf.readfile(outputs / "plan.dxf").modelspace()}
     assert layers >= {"CENTRE-LINE", "GIVEN-LINE", "CORRIDOR", "SHIFT", "TABLES", "SHADE-3"}
     ranking = (path.parent / "gradeline-overview.html").read_text(encoding="utf-8").partition('class="ranking"')[2]
@@ -282,6 +286,8 @@ def test_which_jobs_seek_a_plan(tmp_path):
     write(tmp_path, {"off.xml": line_file(chained((500,), start=90j), "Off"), "levels.csv": table()})
     after = {job.outputs.name: job.after.name for job in jobs_in(tmp_path) if job.after}
     assert after == {"Line @ plan": "Line", "Line @ wide @ plan": "Line @ wide", "Off @ wide @ plan": "Off @ wide"}
+    named = {plan_job_name(job.runnable): job.outputs.name for job in jobs_in(tmp_path)}
+    assert {name: given for name, given in named.items() if name} == after
 
 
 def test_land_is_priced_by_area_and_length_is_in_the_bound(tmp_path):

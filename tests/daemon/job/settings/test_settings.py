@@ -8,6 +8,7 @@ from gradeline.daemon.job.settings.combined import combine
 from gradeline.daemon.job.settings.file import read_settings
 from gradeline.daemon.job.settings.library import LIBRARY, data_file, presets
 from gradeline.daemon.job.settings.mistakes import SettingsError
+from gradeline.formats.errors import InputError
 from gradeline.formats.units import METRE
 from support import SAMPLE, SETTINGS, result, small_job, table, write
 
@@ -240,3 +241,8 @@ def test_a_preset_can_be_saved_from_powershell(name, gradeline):
 
 def test_a_preset_s_grades_are_still_shown_in_per_mille():
     assert settings('standard = "rail-europe"').values["limits.max_grade"].text == "12.5‰"
+
+
+def test_a_range_is_given_in_plain_figures():
+    with pytest.raises(InputError, match="from -100,000,000 to 100,000,000"):
+        read_settings(b"[[control]]\nstation = 2e9\n", "gradeline.toml", METRE)
