@@ -18,6 +18,11 @@ class Unit:
         """A cubic yard in cubic metres. It is made of this unit if that is a foot, and otherwise of the usual foot."""
         return (3 * (self if self.imperial else FOOT).metres) ** 3
 
+    @property
+    def bulk(self) -> tuple[str, float]:
+        """The unit of earthwork volumes, and the cubic metres in it. A job in feet is measured in cubic yards."""
+        return ("yd³", self.cubic_yard) if self.imperial else (f"{self.symbol}³", self.metres**3)
+
 
 METRE = Unit("m", "metres", 1.0)
 FOOT = Unit("ft", "feet", 0.3048)

@@ -32,9 +32,7 @@ class Wording:
 
     @property
     def bulk(self) -> tuple[str, float]:
-        """The unit of earthwork volumes, and the cubic metres in it. A job in feet is measured in cubic yards."""
-        unit = self.stationing.unit
-        return ("yd³", unit.cubic_yard) if unit.imperial else (f"{self.unit}³", self.metres**3)
+        return self.stationing.unit.bulk
 
     def number(self, metric: float, decimals: int = 3, power: int = 1) -> str:
         """A length, or with `power` an area or a volume."""

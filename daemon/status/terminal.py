@@ -95,8 +95,8 @@ def why_no_jobs(status: WorkspaceStatus) -> str:
 
 def _table(jobs: list[JobStatus], console: Console, fit: bool) -> Table:
     """Returns the table of jobs. With `fit`, names are shortened so that each job has one line."""
-    names, symbols = Counter(job.name for job in jobs), {job.figures.symbol for job in jobs if job.figures}
-    unit = f" {symbols.pop()}³" if len(symbols) == 1 else ""
+    names, symbols = Counter(job.name for job in jobs), {job.figures.unit.bulk[0] for job in jobs if job.figures}
+    unit = f" {symbols.pop()}" if len(symbols) == 1 else ""
     cells = [(job.title if names[job.name] > 1 else job.name, _state(job), *_figures(job, unit)) for job in jobs]
     headings = ("Job", "State", "Cost", "Change", f"Cut{unit}", f"Fill{unit}", "Age")
     widths = [max(map(cell_len, column)) for column in zip(headings, *cells, strict=True)]

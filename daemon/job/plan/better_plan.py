@@ -55,9 +55,8 @@ def on_a_better_plan(job: Job) -> SolvedJob:
     trials = PlanTrials(mover, rules, given.solved.solution if given else None)
     plans, nearest_miss = recalled(PLANNING, job.fingerprint, trials.plans)
     faults = [_no_valid_plan(job, audit_plan(nearest_miss.plan, rules))] if nearest_miss else []
-    for tried in _audited_plans(
-        mover, rules, plans[:_MOST_TRIED], given.tied.profiles if given else NetworkProfiles(), faults
-    ):
+    neighbours = given.tied.profiles if given else NetworkProfiles()
+    for tried in _audited_plans(mover, rules, plans[:_MOST_TRIED], neighbours, faults):
         after = _totals(tried.job.solved)
         if not before or breaks or after.objective < before.objective - _NOISE * _at_stake(before):
             return replace(
@@ -65,9 +64,8 @@ def on_a_better_plan(job: Job) -> SolvedJob:
             )
     if given and before and not breaks:
         checks = audit_plan(plan, rules)
-        search_start = replace(
-            search_start, notes=(*notes, *(f"A plan was set aside. {one.cause}" for one in faults[:1]))
-        )
+        if faults:
+            search_start = replace(search_start, notes=(*notes, f"A plan was set aside. {faults[0].cause}"))
         return replace(given, with_plan_change=partial(with_plan_change, search_start, before, checks, None))
     raise (faults or [fault or _no_valid_plan(job, list(breaks))])[0]
 

@@ -96,9 +96,8 @@ class JobSuperelevation:
         if not bends:
             self.warnings.append("The plan has no arcs, so the design speed gives no superelevation.")
         if self._has_track or given.keys() & {"gauge", "max_cant"}:
-            stations, cants = design_speed.track_cants(
-                bends, speed, given.get("max_cant", _GREATEST_CANT), self._rail_spacing
-            )
+            greatest_cant = given.get("max_cant", _GREATEST_CANT)
+            stations, cants = design_speed.track_cants(bends, speed, greatest_cant, self._rail_spacing)
             return canted(stations, cants, self._rail_spacing, "insiderail", source) if len(stations) else None
         greatest, run = given.get("max", _GREATEST_RATE), self._run_per_slope(speed)
         if sharp := design_speed.too_sharp(bends, speed, greatest):
@@ -131,9 +130,9 @@ class JobSuperelevation:
     def _stated_curve(self, curve: StatedCurve) -> BankedCurve:
         """The input's curve, with a usual run-off and run-out in place of any station that it lacks."""
         stations, alignment = curve.stations.copy(), self.job.alignment
-        if np.isnan(stations[2:4]).any() or not (
-            turn := turns_at(plan_for(self.job, "source"), stations[2:4].mean(keepdims=True))[0]
-        ):
+        middle = stations[2:4].mean(keepdims=True)  # of the full superelevation
+        turn = 0.0 if np.isnan(middle[0]) else turns_at(plan_for(self.job, "source"), middle)[0]
+        if not turn:
             cause = f'A superelevation of "{alignment.name}" has no stations, or lies on no curve of its plan.'
             mend = 'Export it again, or set source = "none" under [superelevation].'
             raise InputError(cause, mend, file=self.job.source.name)
@@ -146,9 +145,8 @@ class JobSuperelevation:
 
     def _widened(self, tilt: Superelevation | None, vehicle_length: float) -> Superelevation | None:
         """With the widening that the vehicle needs, wherever that is more than there is."""
-        own, lane = design_speed.lane_widening(
-            design_speed.bends_of(plan_for(self.job, "vehicle_length")), vehicle_length
-        )
+        bends = design_speed.bends_of(plan_for(self.job, "vehicle_length"))
+        own, lane = design_speed.lane_widening(bends, vehicle_length)
         if not len(own):
             return tilt
         zeros = np.zeros((1, 2))

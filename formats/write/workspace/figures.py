@@ -47,7 +47,8 @@ class Figures(NamedTuple):
         return size if size.startswith("0") else ("-" if amount < 0 else "+") + size
 
     def volume(self, cubic_metres: float) -> str:
-        return f"{cubic_metres / self.unit.metres**3:,.0f} {self.symbol}³"
+        symbol, size = self.unit.bulk
+        return f"{cubic_metres / size:,.0f} {symbol}"
 
 
 class ResultBasis(NamedTuple):

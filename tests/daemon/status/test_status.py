@@ -87,3 +87,14 @@ def test_the_view_fits_two_hundred_jobs_with_no_colour(width, height):
     assert height < 24 or all(
         part in text for part in ("-4,321", "Cut m³", "200,000", "within 1.2% of the best possible")
     )
+
+
+@pytest.mark.parametrize("foot", ["ft", "usft"])
+def test_a_job_in_feet_shows_cubic_yards_as_its_report_does(foot):
+    figures = FIGURES._replace(symbol=foot, cut=1000 * 0.9144**3, fill=50 * 0.9144**3)
+    job = JobStatus("a.xml", "Line", "", "out", [], "ok", "", 1.0, 0.0, None, figures, None)
+    console = Console(width=100)
+    with console.capture() as shown:
+        console.print(view(WorkspaceStatus(0.0, [job], [], [], {}, []), "", console, fit=False))
+    assert re.search(r"Cut yd³ +Fill yd³.*\n.* 1,000 +50\b", shown.get())
+    assert figures.volume(figures.cut) == "1,000 yd³"
