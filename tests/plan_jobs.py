@@ -17,7 +17,7 @@ from gradeline.formats.read.landxml.plan_document import drawn_document
 from gradeline.formats.units import METRE
 from gradeline.solver.model.plan import Element, Plan
 from gradeline.solver.model.plan_rules import PlanRules
-from gradeline.solver.plan_search import Corridor, PlanSearch, Priced, finished, first_valid
+from gradeline.solver.plan_search import Corridor, PlanSearch, PricedLine, finished, first_valid
 from gradeline.solver.plan_search.layout import Layout, Vertex
 from gradeline.solver.plan_search.stretches import sized
 from support import write
@@ -143,10 +143,12 @@ def weighted_length(density_at):
         at, weights = line.at, line.weights
         right, density, left = (density_at(at.points + 1j * side * at.directions) for side in (-0.01, 0, 0.01))
         pulls = (density[1:] + density[:-1]) / 2 * np.exp(1j * np.angle(np.diff(at.points)))
-        forces = weights * (left - right) / 0.02 - (np.diff(np.pad(pulls, 1)) / at.directions).imag
+        gradient = weights * (left - right) / 0.02 - (np.diff(np.pad(pulls, 1)) / at.directions).imag
         cost, costs = float(weights @ density), (weights * density)[:, None]
         curvatures = weights * np.maximum(left - 2 * density + right, 0) / 0.01**2
-        return Priced(line, cost, forces, costs, np.ones_like(costs), np.zeros((len(weights), 2)), cost, curvatures)
+        return PricedLine(
+            line, cost, gradient, costs, np.ones_like(costs), np.zeros((len(weights), 2)), cost, curvatures
+        )
 
     return price
 

@@ -1,7 +1,7 @@
 """Moves a plan within a corridor. docs/plan.md describes the method."""
 
-from gradeline.solver.plan_search.corridor import Corridor, Line
-from gradeline.solver.plan_search.descent import EXTENT_SLACK, Found, Priced, Pricer
+from gradeline.solver.plan_search.corridor import Corridor, SectionedLine
+from gradeline.solver.plan_search.descent import EXTENT_SLACK, LocalOptimum, PricedLine, Pricer
 from gradeline.solver.plan_search.finish import finished
 from gradeline.solver.plan_search.given import GivenPlan
 from gradeline.solver.plan_search.pricing import DenseLinePricer
@@ -14,13 +14,13 @@ __all__ = [
     "NEARLY_MET",
     "Corridor",
     "DenseLinePricer",
-    "Found",
     "GivenPlan",
-    "Line",
+    "LocalOptimum",
     "PlanSearch",
-    "Priced",
+    "PricedLine",
     "Pricer",
     "Restart",
+    "SectionedLine",
     "TrialPlan",
     "finished",
     "first_valid",

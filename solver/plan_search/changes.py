@@ -18,7 +18,8 @@ _LEAST_ARC = 0.1  # of the least radius, or one step if that is more: the arc fo
 _SPARSE = 4  # A straight gets a bend for each this many times the room that one needs.
 _TO_LEAVE_A_STRAIGHT = 3  # bends, if both of its ends keep their bearings
 _SLIDE = 0.1  # of the shorter leg beside a PI: how far a full shake moves it along the line
-_MOST_RETRIES = 4
+_SPLIT_MARGIN = 1.2  # A bend is split only if its two arcs would have this many times the least radius.
+_MOST_RETRIES = 4  # of a set of edits, each without those that broke a limit
 
 
 def bend_room(corridor: Corridor) -> float:
@@ -40,9 +41,8 @@ def more_bends(layout: Layout, corridor: Corridor, each: int) -> Edits:
             continue
         found, straight = _split(layout, k, rules, room), float(layout.straights[k])
         fewest = _TO_LEAVE_A_STRAIGHT if vertex.bearing and after.bearing else 1
-        count = min(
-            max(each, fewest, int(straight / (_SPARSE * room))), int((straight - rules.min_straight_length) / room)
-        )
+        wanted = max(each, fewest, int(straight / (_SPARSE * room)))
+        count = min(wanted, int((straight - rules.min_straight_length) / room))
         if count >= fewest:
             pitch = (straight - rules.min_straight_length) / count
             arc = (pitch - 2 * rules.min_transition_length - rules.min_straight_length) / 2
@@ -59,7 +59,7 @@ def _split(layout: Layout, k: int, rules: PlanRules, room: float) -> list[Vertex
     vertex, bends, transition = layout.vertices[k], layout.bends, rules.min_transition_length
     entry, arc, exit_ = vertex.lengths
     spare = arc - 2 * transition - rules.min_straight_length
-    if vertex.is_anchor or spare < max(2 * room, 1.2 * rules.min_radius * abs(bends.deflections[k])):
+    if vertex.is_anchor or spare < max(2 * room, _SPLIT_MARGIN * rules.min_radius * abs(bends.deflections[k])):
         return [vertex]
     back, ahead = bends.tangents[k] / (1 + np.cos(bends.deflections[k] / 2))
     inward, outward = back * bends.inward[k], ahead * bends.outward[k]
@@ -70,7 +70,7 @@ def _split(layout: Layout, k: int, rules: PlanRules, room: float) -> list[Vertex
     ]
 
 
-def offsets(layout: Layout) -> Floats:
+def pi_offsets(layout: Layout) -> Floats:
     """How far each PI stands off the line between its neighbours. It is infinite at an anchor."""
     points = layout.points
     across = ((points[1:-1] - points[:-2]) * np.exp(-1j * np.angle(points[2:] - points[:-2]))).imag
@@ -79,7 +79,7 @@ def offsets(layout: Layout) -> Floats:
 
 def fewer_bends(layout: Layout, weights: Floats, most: float) -> Edits:
     """Drops each bend whose offset is under `most` and, times its weight, the least among its neighbours."""
-    sizes = offsets(layout)
+    sizes = pi_offsets(layout)
     ranks = np.pad(sizes * weights, 1, constant_values=np.inf)
     dropped = (sizes < most) & (ranks[1:-1] < ranks[:-2]) & (ranks[1:-1] <= ranks[2:])
     for stretch in stretches_of(layout):  # The last bends of an S, or of a loop off a straight, can only go together.
@@ -92,8 +92,7 @@ def fewer_bends(layout: Layout, weights: Floats, most: float) -> Edits:
 
 def shaken(layout: Layout, size: float, most: float, random: np.random.Generator) -> Edits:
     """Moves every PI at random. With a `size` of one, some move across the line by `most`."""
-    freedom, legs = Freedom(layout), np.abs(np.diff(layout.points))
-    leg = np.minimum(np.append(legs, np.inf), np.append(np.inf, legs))
+    freedom, leg = Freedom(layout), layout.shorter_legs
     moves = np.zeros((len(leg), UNKNOWNS))
     moves[:, ALONG], moves[:, ACROSS] = _SLIDE * leg, np.minimum(most, 2 * _SLIDE * leg)
     moved = freedom.moved(size * moves * random.uniform(-1, 1, moves.shape) * freedom.is_free)
@@ -114,16 +113,16 @@ def with_edits(layout: Layout, edits: Edits, rules: PlanRules) -> Layout:
 
 
 def edited(limits: Limits, edits: Edits) -> Limits | None:
-    """The line with the edits, as well within its limits as it was. Edits that prevent that are left out."""
+    """The line with the edits, mended until it breaks no limit further than it did. An edit in the way is dropped."""
     corridor, line, extents, layout = limits.corridor, limits.line, limits.extents, limits.line.layout
-    tolerance = limits.breach + NEARLY_MET
+    tolerance = limits.violation + NEARLY_MET
     for _ in range(_MOST_RETRIES):
         if not edits:
             break
         found = within_limits(corridor, with_edits(layout, edits, corridor.rules), line, extents, NEARLY_MET)
-        if found.breach <= tolerance:
+        if found.violation <= tolerance:
             return found
         numbers = np.array(list(edits))
-        blamed = {int(numbers[np.abs(layout.points[numbers] - at).argmin()]) for at in found.breaches(tolerance)}
+        blamed = {int(numbers[np.abs(layout.points[numbers] - at).argmin()]) for at in found.violated_at(tolerance)}
         edits = {k: edit for k, edit in edits.items() if k not in blamed}
     return None

@@ -13,12 +13,12 @@ from scipy import sparse
 
 from gradeline.solver.model.arrays import Flags, Floats, Ints
 from gradeline.solver.model.plan import Points
-from gradeline.solver.plan_search.layout import STRAIGHT, Bends, Layout
+from gradeline.solver.plan_search.layout import STRAIGHT, TURNING_SHARES, Bends, Layout
 
 ALONG, ACROSS, LENGTHS, UNKNOWNS = 0, 1, 2, 5
 _NUDGE = 1e-3  # metres
 _APART = 3  # PIs this many apart have no bend in common, and are nudged together
-_TRIALS = 2 * _APART + 3
+_TRIALS = 2 * _APART + 3  # each group of PIs along and across, and then each of the three lengths
 
 Rows = sparse.csr_matrix
 
@@ -71,12 +71,12 @@ class Freedom:
     def _rows(self, values: Floats, vertices: Ints) -> Rows:
         """The derivatives of values that each belong to one vertex's bend, from their values in the trials."""
         count, group = len(self.layout.vertices), np.arange(_APART)
+        # Of a vertex and its two neighbours, the one that is in each group of PIs.
         neighbours = np.clip(vertices[:, None] - 1 + (group - vertices[:, None] + 1) % _APART, -1, count)
         owners = np.column_stack((np.repeat(neighbours, 2, axis=1), np.tile(vertices[:, None], 3)))
         columns = UNKNOWNS * np.clip(owners, 0, count - 1) + [*(ALONG, ACROSS) * _APART, *range(LENGTHS, UNKNOWNS)]
-        slopes = (
-            (values[1:] - values[0]).T / _NUDGE * ((owners >= 0) & (owners < count)) * self.is_free.ravel()[columns]
-        )
+        is_unknown = (owners >= 0) & (owners < count) & self.is_free.ravel()[columns]
+        slopes = np.where(is_unknown, (values[1:] - values[0]).T / _NUDGE, 0.0)
         starts = _TRIALS * np.arange(len(vertices) + 1)
         return sparse.csr_matrix((slopes.ravel(), columns.ravel(), starts), (len(vertices), UNKNOWNS * count))
 
@@ -85,13 +85,13 @@ class Freedom:
         places = self.layout.places(distances)
         moves = self.layout.points_with(self._nudged, places)
         is_held = self.layout.is_held[places.vertices] & (places.parts == STRAIGHT)
-        return self._rows(((moves - moves[0]) / directions).imag * ~is_held, places.vertices)
+        return self._rows(np.where(is_held, 0.0, ((moves - moves[0]) / directions).imag), places.vertices)
 
-    def deflections_and_lengths(self, per_radian: Floats) -> Rows:
-        """For each bend, the derivatives of its length of turning, less its deflection times `per_radian`."""
+    def spare_turning(self, radii: Floats) -> Rows:
+        """For each bend, the derivatives of its length of turning less what its deflection needs at these radii."""
         bends = self._nudged
-        turning = bends.lengths @ np.array([0.5, 1, 0.5])
-        return self._rows(turning - per_radian * bends.deflections, np.arange(len(per_radian)))
+        turning = bends.lengths @ TURNING_SHARES
+        return self._rows(turning - radii * bends.deflections, np.arange(len(radii)))
 
     def straights(self) -> Rows:
         """The derivatives of the straight after each vertex but the last."""

@@ -21,10 +21,12 @@ _STRAIGHT = 1e-8  # per metre; an element that curves less is a straight
 _KINK = 1e-3  # radians; a smaller change of direction at a joint is an exporter's rounding
 _SAME_CURVATURE = 1e-3  # as a share
 _MOST_DEFLECTION = 2.9  # radians; the PI of a bend that turns further is too far away to steer it by
-_SLIVER = 0.01  # metres
+_SLIVER = 0.01  # metres; a shorter stretch is rounding
+_NO_LENGTH = 1e-6  # metres; no shorter piece is cut from a straight
+_JUST_PAST = 1e-7  # metres beyond a kink, at which the bearing is that of one side
 
 
-class Run(NamedTuple):
+class StraightOrCurve(NamedTuple):
     """A straight, or a curve that turns one way, with no kink in it."""
 
     start: float
@@ -43,7 +45,8 @@ class Run(NamedTuple):
     def lengths(self) -> tuple[float, float, float]:
         """Of a bend's entry transition, arc and exit transition."""
         first, last = self.elements[0], self.elements[-1]
-        entry, exit_ = first.length * (abs(first.start_curvature) < _STRAIGHT), last.length * _ends_straight(last)
+        entry = first.length if _starts_straight(first) else 0.0
+        exit_ = last.length if _ends_straight(last) else 0.0
         return entry, sum(one.length * one.stretch for one in self.elements) - entry - exit_, exit_
 
 
@@ -58,13 +61,13 @@ class GivenPlan:
     plan: Plan
 
     @cached_property
-    def runs(self) -> list[Run]:
-        runs: list[Run] = []
+    def runs(self) -> list[StraightOrCurve]:
+        runs: list[StraightOrCurve] = []
         for (start, end), element in zip(pairwise(self.plan.joints), self.plan.elements, strict=True):
             if runs and _continues(runs[-1].elements[-1], element):
-                runs[-1] = Run(runs[-1].start, end, (*runs[-1].elements, element))
+                runs[-1] = StraightOrCurve(runs[-1].start, end, (*runs[-1].elements, element))
             else:
-                runs.append(Run(start, end, (element,)))
+                runs.append(StraightOrCurve(start, end, (element,)))
         return runs
 
     @cached_property
@@ -80,7 +83,7 @@ class GivenPlan:
         return [HeldCurve(run.start, run.end, reason) for run, reason in reasons if reason]
 
     @cached_property
-    def bends(self) -> list[Run]:
+    def bends(self) -> list[StraightOrCurve]:
         return [run for run in self.runs if not run.is_straight and not self._why_held(run)]
 
     @property
@@ -131,10 +134,10 @@ class GivenPlan:
                 vertices += sized(aligned(stretch), rules)
         return Layout(tuple(vertices), self.shape)
 
-    def _why_held(self, run: Run) -> str:
+    def _why_held(self, run: StraightOrCurve) -> str:
         first, last = run.elements[0], run.elements[-1]
         inner = [bend for one in run.elements for bend in (one.start_curvature, one.end_curvature)]
-        inner = inner[abs(first.start_curvature) < _STRAIGHT : len(inner) - _ends_straight(last)]
+        inner = inner[1 if _starts_straight(first) else 0 : -1 if _ends_straight(last) else None]
         if np.ptp(inner) > _SAME_CURVATURE / run.radius:
             return "it is a compound curve"
         if abs(sum(one.sweep for one in run.elements)) > _MOST_DEFLECTION:
@@ -146,28 +149,28 @@ class GivenPlan:
         return ""
 
     def _anchor(self, station: float, rules: PlanRules) -> Vertex:
-        """Its straight, with any part of that which is held, need be no longer than it was given."""
+        """The straight beside it, counting any part that is held, need be no longer than it was given."""
         plan = self.plan
         # At a kink on the edge of a held range, the bearing is that of the held side.
-        inward = sum((abs(station - low) < _SLIVER) - (abs(station - high) < _SLIVER) for low, high in rules.held)
-        points, directions = plan.locate(np.array([station, station + 1e-7 * inward]))
-        is_kept = rules.keep_bearings or bool(inward)
+        inward = sum(1 for low, _ in rules.held if abs(station - low) < _SLIVER)
+        inward -= sum(1 for _, high in rules.held if abs(station - high) < _SLIVER)
+        points, directions = plan.locate(np.array([station, station + _JUST_PAST * inward]))
+        bearing = complex(directions[1]) if rules.keep_bearings or inward else 0j
         least = 0.0
         for start, end in merged((run.start, run.end) for run in self.runs if run.is_straight):
             if start - _SLIVER < station < end + _SLIVER:
                 held = sum(b - a for a, b in common([(start, end)], rules.held) if a - _SLIVER < station < b + _SLIVER)
                 least = max(min(rules.min_straight_length, end - start) - held, 0.0)
-        return Vertex(
-            complex(points[0]), is_anchor=True, bearing=complex(directions[1]) * is_kept, least_straight=least
-        )
+        return Vertex(complex(points[0]), is_anchor=True, bearing=bearing, least_straight=least)
 
     def _elements_between(self, first: float, last: float) -> Iterator[Element]:
         """Only a straight is ever cut."""
         for (start, end), element in zip(pairwise(self.plan.joints), self.plan.elements, strict=True):
             low, high = max(start, first), min(end, last)
             if _curvature(element):
-                yield from [element] if first < (start + end) / 2 < last else []
-            elif high - low > 1e-6:
+                if first < (start + end) / 2 < last:
+                    yield element
+            elif high - low > _NO_LENGTH:
                 yield replace(
                     element, start=element.start + cmath.rect(low - start, element.heading), length=high - low
                 )
@@ -188,6 +191,10 @@ class GivenPlan:
 def _curvature(element: Element) -> float:
     most = max(abs(element.start_curvature), abs(element.end_curvature))
     return most if most >= _STRAIGHT else 0.0
+
+
+def _starts_straight(element: Element) -> bool:
+    return abs(element.start_curvature) < _STRAIGHT
 
 
 def _ends_straight(element: Element) -> bool:

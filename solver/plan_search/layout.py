@@ -14,11 +14,15 @@ import numpy as np
 from gradeline.solver.model.arrays import Flags, Floats, Ints
 from gradeline.solver.model.plan import SHAPES, Element, Plan, Points
 
-ENTRY, ARC, EXIT, STRAIGHT = range(4)  # the parts that follow each vertex
+PARTS = 4  # that follow each vertex
+ENTRY, ARC, EXIT, STRAIGHT = range(PARTS)
+# A transition turns half as far as an arc of its length. A bend's lengths times these are its radius × deflection.
+TURNING_SHARES = np.array([0.5, 1, 0.5])
 SHORTEST = 0.1  # metres; no arc or straight is made shorter, so that a CAD tool can tell its direction
-_TINY = 1e-9
+_TINY = 1e-9  # metres; a shorter part is not there
 _LEAST_DEFLECTION = 1e-7  # radians; tangent lengths are worked out for at least this, since they divide by its sine
 _NO_CURVATURE = 2e-8  # per metre; a bend that curves less is a straight
+# Gauss rules for a transition: one for where it ends, and a shorter one for the many points along it.
 _EXACT, _QUICK = (np.polynomial.legendre.leggauss(points) for points in (24, 6))
 
 
@@ -110,7 +114,13 @@ class Layout:
     @cached_property
     def middles(self) -> Floats:
         """The distance to the middle of each vertex's arc."""
-        return np.append((self.joints[ARC:-1:4] + self.joints[EXIT:-1:4]) / 2, self.length)
+        return np.append((self.joints[ARC:-1:PARTS] + self.joints[EXIT:-1:PARTS]) / 2, self.length)
+
+    @property
+    def shorter_legs(self) -> Floats:
+        """The distance from each vertex to the nearer of its neighbours."""
+        legs = np.abs(np.diff(self.points))
+        return np.asarray(np.minimum(np.append(legs, np.inf), np.append(np.inf, legs)))
 
     @cached_property
     def _held_plans(self) -> dict[int, Plan]:
@@ -124,7 +134,7 @@ class Layout:
         """The geometry that it would have with these PIs and lengths."""
         legs = np.exp(1j * np.angle(np.diff(points)))
         inward, outward = np.concatenate((legs[..., :1], legs), -1), np.concatenate((legs, legs[..., -1:]), -1)
-        deflections = np.angle(outward / inward) * self.is_bend
+        deflections = np.where(self.is_bend, np.angle(outward / inward), 0.0)
         entry, arc, exit_ = np.moveaxis(lengths, -1, 0)
         turning = np.maximum(arc + (entry + exit_) / 2, _TINY)
         turn = np.where(np.abs(deflections) < _LEAST_DEFLECTION, _LEAST_DEFLECTION, deflections)
@@ -143,7 +153,9 @@ class Layout:
     def places(self, distances: Floats) -> Places:
         joints = self.joints
         part = np.clip(np.searchsorted(joints, distances, side="right") - 1, 0, len(joints) - 2)
-        return Places(part // 4, part % 4, (distances - joints[part]) / np.maximum(np.diff(joints)[part], _TINY))
+        return Places(
+            part // PARTS, part % PARTS, (distances - joints[part]) / np.maximum(np.diff(joints)[part], _TINY)
+        )
 
     def points_with(self, bends: Bends, places: Places) -> Points:
         """Where the places lie under this geometry. Those on held parts are put on the chord."""
@@ -167,17 +179,15 @@ class Layout:
         return found
 
     def locate(self, distances: Floats) -> Located:
-        """Curvatures are only near enough to steer by."""
+        """The curvatures are those of clothoids, whatever the shape. They serve only for Newton's method."""
         bends, places = self.bends, self.places(distances)
         k, part, share = places
         bend, (entry, arc, exit_), turned = bends.curvatures[k], bends.lengths[k].T, SHAPES[self.shape]
         whole = bends.deflections[k]
         turns = bend * entry * turned(share), bend * (entry / 2 + share * arc), whole - bend * exit_ * turned(1 - share)
         directions = bends.inward[k] * np.exp(1j * np.choose(part, (*turns, whole)))
-        points, curvatures = (
-            self.points_with(bends, places),
-            bend * np.choose(part, (share, 1 + 0 * share, 1 - share, 0 * share)),
-        )
+        points = self.points_with(bends, places)
+        curvatures = bend * np.choose(part, (share, np.ones_like(share), 1 - share, np.zeros_like(share)))
         for vertex, plan in self._held_plans.items():
             if len(own := np.flatnonzero((k == vertex) & (part == STRAIGHT))):
                 points[own], directions[own] = plan.locate(share[own] * plan.length)
@@ -209,5 +219,6 @@ class Layout:
 
 
 def _arc(length: Floats, bend: Floats) -> Points:
+    """The end of an arc that starts along the real axis."""
     half = length * bend / 2
     return np.asarray(length * np.sinc(half / np.pi) * np.exp(1j * half))

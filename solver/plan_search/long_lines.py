@@ -19,7 +19,7 @@ from gradeline.solver.search.level_fit import LevelFit, LevelSubproblem
 from gradeline.solver.search.search_problem import SearchProblem
 
 _PIECE = 600  # nodes
-_LONG = 3 * _PIECE
+_LONG = 3 * _PIECE  # A line with fewer nodes is fitted whole.
 _PINNED = 2  # nodes at each end of a piece, which hold its level and its grade
 
 
@@ -38,16 +38,15 @@ class _Piecewise(LevelSubproblem):
         levels, count = nearest_within(dense_limits(start, self.table), start.levels), len(start.stations)
         for first in (_PIECE, _PIECE // 2):  # The second pass frees the joins of the first.
             for a, b in pairwise((0, *range(first, count - _PIECE // 4, _PIECE), count)):
-                levels[a:b] = self._piece(
-                    Profile(start.stations[a:b], levels[a:b], start.curves[a:b]), a > 0, b < count
-                )
+                piece = Profile(start.stations[a:b], levels[a:b], start.curves[a:b])
+                levels[a:b] = self._piece(piece, has_before=a > 0, has_after=b < count)
         return super().fit(replace(start, levels=levels), dense)
 
     def _piece(self, line: Profile, has_before: bool, has_after: bool) -> Floats:
         costs, bounds, (start, end) = self.costs, self.table.bounds, line.stations[[0, -1]]
         own = slice(np.searchsorted(costs.stations, start), np.searchsorted(costs.stations, end, side="right"))
         costs = costs._replace(**{name: getattr(costs, name)[own] for name in ("stations", "base", "table", "scale")})
-        pinned = [*range(_PINNED * has_before), *range(-_PINNED * has_after, 0)]
+        pinned = [*(range(_PINNED) if has_before else ()), *(range(-_PINNED, 0) if has_after else ())]
         pins = np.array([line.stations, line.levels, line.levels])[:, pinned]
         bounds = np.column_stack((bounds[:, (bounds[0] >= start) & (bounds[0] <= end)], pins))
         piece = LevelSubproblem(self.table, costs, NO_GRADE_COSTS, self.leniency)

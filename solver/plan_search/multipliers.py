@@ -1,4 +1,4 @@
-"""What the limits on a dense profile add to the forces on its plan, and to the costs by section."""
+"""What the limits on a dense profile add to its plan's gradient and costs."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -10,14 +10,14 @@ from gradeline.solver.model.arrays import Floats
 from gradeline.solver.search.search_problem import Candidate, SearchProblem
 
 
-class Solved(NamedTuple):
+class DenseSolution(NamedTuple):
     search: SearchProblem
     line: Candidate
     shifted: SearchProblem  # the same problem, with every section moved to the left by `offset`
     offset: float
 
 
-def grades_eased(line: Candidate) -> Floats:
+def change_from_grade_limits(line: Candidate) -> Floats:
     """The change in cost, through the limits on grades and grade changes, as each gap is stretched by a metre."""
     profile, multipliers = line.profile, line.fit.limit_multipliers
     on_grades = multipliers[GRADE, :-1] - np.diff(multipliers[CHANGE])
@@ -26,7 +26,7 @@ def grades_eased(line: Candidate) -> Floats:
     return np.asarray(-on_grades * profile.grades / profile.lengths - allowed[:-1] - allowed[1:])
 
 
-def bounds_moved(solved: Solved) -> Floats:
+def change_from_level_bounds(solved: DenseSolution) -> Floats:
     """The change in cost at each section from the bounds on levels, and the crossings' beds, that follow the ground."""
     search, line, shifted, _ = solved
     culverts = [(crossing, kind) for (crossing, _), (_, kind) in zip(shifted.culverts, search.culverts, strict=True)]
@@ -42,7 +42,7 @@ def bounds_moved(solved: Solved) -> Floats:
     return changes + _culvert_costs(replace(search, culverts=tuple(culverts)), line) - _culvert_costs(search, line)
 
 
-def costs_at_points(solved: Solved) -> Floats:
+def costs_at_points(solved: DenseSolution) -> Floats:
     """The culverts' costs, and the penalties for broken bounds on levels, by section."""
     search, line, _, _ = solved
     places, low, high = line.fit.bounds

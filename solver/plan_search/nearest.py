@@ -15,10 +15,10 @@ CHORD = 0.002  # metres by which a chain may stand off the curve that it follows
 _LONGEST_LINK = 10.0  # metres
 _MOST_STEPS = 30
 _SETTLED = 1e-3  # metres; Newton's method has then one more step to take, which leaves next to no error
-_LEAST_RATE = 0.3  # near the centre of a curve a foot moves ever faster, and Newton's step is held back
+_LEAST_RATE = 0.3  # near the centre of a curve the nearest place moves ever faster, and Newton's step is held back
 
 
-def feet(layout: Layout, points: Points, guess: Floats) -> Floats:
+def distances_abeam(layout: Layout, points: Points, guess: Floats) -> Floats:
     """The distance along the layout of the nearest place to each point, by Newton's method from a guess."""
     found, unsettled = np.clip(guess, 0, layout.length), np.arange(len(points))
     for _ in range(_MOST_STEPS):

@@ -1,8 +1,8 @@
-"""Prices a line by its best dense profile, and finds the force that the ground puts on each section.
+"""Prices a line by its best dense profile, and finds how that cost changes as each section moves to the side.
 
-The forces need no second solve. By the envelope theorem they are the derivatives of the Lagrangian, with the levels,
-the prices of soil and the multipliers held. They are taken by setting the job's own problem once more, on sections
-that are moved a little to the side, so they include every cost and every limit on levels that the job has.
+This gradient needs no second solve. By the envelope theorem it is that of the Lagrangian, with the levels, the prices
+of soil and the multipliers held. It is taken by setting the job's own problem once more, on sections that are moved a
+little to the side, so it includes every cost and every limit on levels that the job has.
 """
 
 from collections.abc import Callable
@@ -18,10 +18,15 @@ from gradeline.solver.costs.term import SectionLevels, summed_by_grade, summed_b
 from gradeline.solver.model.arrays import Floats
 from gradeline.solver.model.profile import Profile
 from gradeline.solver.model.structures import MajorStructureType, Span
-from gradeline.solver.plan_search.corridor import Corridor, Line
-from gradeline.solver.plan_search.descent import Priced
+from gradeline.solver.plan_search.corridor import Corridor, SectionedLine
+from gradeline.solver.plan_search.descent import PricedLine
 from gradeline.solver.plan_search.long_lines import PiecewiseSearch
-from gradeline.solver.plan_search.multipliers import Solved, bounds_moved, costs_at_points, grades_eased
+from gradeline.solver.plan_search.multipliers import (
+    DenseSolution,
+    change_from_grade_limits,
+    change_from_level_bounds,
+    costs_at_points,
+)
 from gradeline.solver.plan_search.trial_plan import TrialPlan
 from gradeline.solver.plan_search.turning import turning
 from gradeline.solver.problem import ProfileProblem
@@ -39,11 +44,12 @@ _LEVELS_IN_A_MARK, _FINEST, _COARSEST = 10, 0.03, 0.4  # for the spacing of the 
 _FEWEST_LEVELS, _MOST_LEVELS = 8, 40  # in the band, to each side
 _ON_LIMIT = 1e-9  # of grade
 _SURVEY_MARGIN = 1.0  # metres between the earthwork and the survey's edge
-_OFF_SURVEY = 10.0  # cubic metres at the usual price, for a metre of line, times the square of the margin's shortfall
+# A metre of line that lacks x metres of that margin costs as much as this many times x² cubic metres of soil.
+_OFF_SURVEY = 10.0
 _LEEWAYS = (0.0, 2.0)  # metres, as in `place_spans`
 
 
-class _Start(NamedTuple):
+class _WarmStart(NamedTuple):
     """What one line hands on to the next."""
 
     line: Candidate
@@ -59,7 +65,7 @@ class DenseLinePricer:
     length_price: float = 0.0
     seed: tuple[Profile, tuple[Span, ...]] | None = None  # the given plan's profile and spans, if it has any
 
-    def __call__(self, line: Line, near: Priced | None, *, afresh: bool = False) -> Priced | None:
+    def __call__(self, line: SectionedLine, near: PricedLine | None, *, afresh: bool = False) -> PricedLine | None:
         plan = TrialPlan.of(self.corridor, line)
         problem = self.problem_for(plan)
         if problem is None:
@@ -69,11 +75,15 @@ class DenseLinePricer:
                 break
         else:
             return None
-        search, solved, spacing = self._from(problem, near.start, afresh) if near else self._first(problem)
+        search, solved, spacing = (
+            self._solved_warm(problem, near.warm_start, afresh) if near else self._solved_cold(problem)
+        )
         shifted = SearchProblem.of(beside.with_spans(search.earthwork.spans))
-        return self._priced(line, Solved(search, solved, shifted, offset), spacing, near.start if near else None)
+        return self._priced(
+            line, DenseSolution(search, solved, shifted, offset), spacing, near.warm_start if near else None
+        )
 
-    def _first(self, problem: ProfileProblem) -> tuple[SearchProblem, Candidate, float]:
+    def _solved_cold(self, problem: ProfileProblem) -> tuple[SearchProblem, Candidate, float]:
         earthwork, given = problem.earthwork, self.corridor.stations
         stations = earthwork.stations
         if self.seed:
@@ -92,7 +102,9 @@ class DenseLinePricer:
         spacing = float(np.clip(np.median(marks) / _LEVELS_IN_A_MARK, _FINEST, _COARSEST))
         return search, refine(search, rough.profile, rough.prices, spacing, dense=True), spacing
 
-    def _from(self, problem: ProfileProblem, start: _Start, afresh: bool) -> tuple[SearchProblem, Candidate, float]:
+    def _solved_warm(
+        self, problem: ProfileProblem, start: _WarmStart, afresh: bool
+    ) -> tuple[SearchProblem, Candidate, float]:
         def solved(spans: tuple[Span, ...], guide: Candidate) -> tuple[SearchProblem, Candidate]:
             search = PiecewiseSearch.of(problem.with_spans(spans))
             line = _carried_over(guide, search)
@@ -101,9 +113,8 @@ class DenseLinePricer:
             prices = guide.prices if is_same else search.allocation.likely_prices()
             # The profile seldom moves by as much as the ground under it, so the band need be no wider.
             rise = np.abs(search.earthwork.zero_line - guide.band.earthwork.zero_line).max()
-            band = search.band(
-                line.levels, start.spacing, min(_FEWEST_LEVELS + int(rise / start.spacing / 2), _MOST_LEVELS)
-            )
+            each_side = min(_FEWEST_LEVELS + int(rise / start.spacing / 2), _MOST_LEVELS)
+            band = search.band(line.levels, start.spacing, each_side)
             return search, refine(search, line, prices, start.spacing, dense=True, band=band)
 
         edges = problem.earthwork.edges.tolist()
@@ -115,7 +126,9 @@ class DenseLinePricer:
             search, line = min([(search, line), *others], key=lambda pair: pair[1].merit)
         return search, line, start.spacing
 
-    def _priced(self, line: Line, solved: Solved, spacing: float, start: _Start | None) -> Priced:
+    def _priced(
+        self, line: SectionedLine, solved: DenseSolution, spacing: float, start: _WarmStart | None
+    ) -> PricedLine:
         search, found, shifted, offset = solved
         earthwork, levels, weights = search.earthwork, found.profile.levels, line.weights
         prices, rises = search.allocation.weights(found.prices), shifted.earthwork.zero_line - earthwork.zero_line
@@ -123,33 +136,42 @@ class DenseLinePricer:
         least_spare = start.least_spare if start else _least_spare(here.spare)
         strength = _OFF_SURVEY * search.allocation.usual_price * weights
         off_survey = [strength * (np.maximum(least_spare - one.spare, 0) ** 2).sum(axis=1) for one in (here, there)]
-        # The kink in the cost at a zero working mark is rounded in the band, so the slope by level is taken from there.
+
+        # A section that moves meets other ground. The band rounds the kink in its cost at a zero working mark, so the
+        # cost's slope by level is taken from there.
         table = found.band.priced(prices, usual_price=search.allocation.usual_price)
         changes = there.costs(prices) - here.costs(prices) - costs_at_levels(table, levels)[1] * rises
-        changes += off_survey[1] - off_survey[0] + bounds_moved(solved)
+        changes += off_survey[1] - off_survey[0] + change_from_level_bounds(solved)
+
+        # It also stretches the gaps beside it. Each metre more costs what a metre there does, but eases the grades.
         by_grade = summed_by_grade(search.terms, found.profile.grades)
         running = np.full(len(levels) - 1, self.length_price) + (0 if by_grade is None else by_grade)
-        tension = running + _by_gap(np.where(weights > 0, here.running(prices) / weights, 0)) + grades_eased(found)
-        tension -= _saved_by_flattening(search, found.profile.grades)
-        pulls = tension * np.exp(1j * np.angle(np.diff(line.at.points)))
-        forces = changes / offset - (np.diff(np.pad(pulls, 1)) / line.at.directions).imag
+        by_stretch = (
+            running
+            + _by_gap(np.where(weights > 0, here.running(prices) / weights, 0))
+            + change_from_grade_limits(found)
+        )
+        by_stretch -= _saved_by_flattening(search, found.profile.grades)
+        along_gaps = by_stretch * np.exp(1j * np.angle(np.diff(line.at.points)))
+        gradient = changes / offset - (np.diff(np.pad(along_gaps, 1)) / line.at.directions).imag
+
         lengths = running * np.diff(line.distances) / 2
         others = (
             here.others + off_survey[0] + np.pad(lengths, (0, 1)) + np.pad(lengths, (1, 0)) + costs_at_points(solved)
         )
-        of_turns, turn_forces = turning(line.at.points, sum(term.by_turn() for term in search.terms))
+        of_turns, by_turning = turning(line.at.points, sum(term.by_turn() for term in search.terms))
         inside = [earthwork.sections_in(span) for span in earthwork.spans]
         spans = tuple((span.type, own.start, own.stop) for span, own in zip(earthwork.spans, inside, strict=True))
-        return Priced(
+        return PricedLine(
             line=line,
             cost=found.merit + float(off_survey[0].sum() + of_turns.sum()) + self.length_price * line.layout.length,
-            forces=forces + turn_forces,
+            gradient=gradient + by_turning,
             quantities=np.column_stack((here.volumes, others + of_turns)),
             prices=np.column_stack((prices, np.ones(len(prices)))),
             extents=here.extents,
             at_stake=abs(found.cost),
             curvatures=2 * strength * (here.spare < least_spare).sum(axis=1),
-            start=_Start(found, spacing, spans, least_spare),
+            warm_start=_WarmStart(found, spacing, spans, least_spare),
         )
 
 

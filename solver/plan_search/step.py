@@ -8,9 +8,9 @@ from scipy import sparse
 
 from gradeline.solver.model.arrays import Floats
 from gradeline.solver.model.plan import Points
-from gradeline.solver.plan_search.corridor import Corridor, Line, SideLimits
+from gradeline.solver.plan_search.corridor import Corridor, SectionedLine, SideLimits
 from gradeline.solver.plan_search.freedom import ACROSS, ALONG, LENGTHS, UNKNOWNS, Freedom, Rows
-from gradeline.solver.plan_search.layout import SHORTEST, Layout
+from gradeline.solver.plan_search.layout import SHORTEST, TURNING_SHARES, Layout
 from gradeline.solver.quadratic import QuadraticProgramme, SparseEntries, minimise
 
 MET = 1e-4  # metres by which a limit may be passed
@@ -18,10 +18,12 @@ NEARLY_MET = 0.02  # the same for a trial line, which is mended in full if it is
 INSIDE = 1e-3  # metres by which the limits on straights and radii are set inside their rules
 _NEARLY_MET_SHARE, _MOST_NEARLY_MET = 0.002, 0.25  # of the corridor's half-width, and in metres
 _MOST_DEFLECTION = 3.0  # radians; at half a turn a bend has no PI
-_ACCURACY = 1e-6
-_MOST_MENDS = 25
-_STALLED = 0.97  # Mending is given up when this share of the breach is left by several steps running.
-_BREACH_PRICE = 1e4  # for a metre, against the mean square of the move near one bend, over the corridor's width
+_ACCURACY = 1e-6  # of the quadratic programme
+_MOST_MENDS = 25  # steps
+_STALLED, _MOST_STALLS = 0.97, 2  # Mending ends when more than so many steps have left this share of the violation.
+_MENDING_RADIUS = 3  # times the violation, by which a mending step may move a PI, up to the corridor's half-width
+_LEAST_MENDING_RADIUS = 1.0  # metres; nor is it ever less than half of the violation
+_VIOLATION_PRICE = 1e4  # for a metre, against the mean square of the move near one bend, over the corridor's width
 # What a move along the line, or a change in a length, counts for beside a move across. Without this, those that hardly
 # shift the line would be free to run away.
 _INERTIA = np.array([0.02, 0.02, 0.04, 0.02, 0.04]) ** 2
@@ -34,11 +36,11 @@ class Limits:
     """The limits on a line, each as the room that it leaves in metres: negative where it is broken."""
 
     corridor: Corridor
-    line: Line
+    line: SectionedLine
     extents: Floats  # of the earthwork at each section, left and right
 
-    def beside(self, line: Line, extents: Floats) -> "Limits":
-        """These limits if they serve for that line and earthwork, so that they need not be worked out again."""
+    def with_extents(self, line: SectionedLine, extents: Floats) -> "Limits":
+        """The limits on that line with that earthwork. Only keep-outs depend on the earthwork, so these may serve."""
         return self if line is self.line and not self.corridor.rules.keep_out else Limits(self.corridor, line, extents)
 
     @cached_property
@@ -68,14 +70,14 @@ class Limits:
         least = np.array([v.least_straight if v.is_anchor else rules.min_straight_length for v in layout.vertices])
         straights = layout.straights - np.maximum(np.minimum(least[:-1], least[1:]), SHORTEST) - INSIDE
         straights[~(layout.is_bend[:-1] | layout.is_bend[1:])] = np.inf
-        turning, turns = layout.lengths @ np.array([0.5, 1, 0.5]), layout.bends.deflections
+        turning, turns = layout.lengths @ TURNING_SHARES, layout.bends.deflections
         radii = [
             np.where(layout.is_bend, way * (turning - radii * turns) - INSIDE, np.inf) for radii, way in self._radii
         ]
         return np.concatenate((straights, *radii, self._side.room))
 
     @cached_property
-    def breach(self) -> float:
+    def violation(self) -> float:
         """The most by which any limit is broken."""
         if np.abs(self.line.layout.bends.deflections).max() > _MOST_DEFLECTION:
             return np.inf
@@ -87,43 +89,43 @@ class Limits:
         middles = self.line.layout.middles
         return np.concatenate(((middles[:-1] + middles[1:]) / 2, *[middles] * len(self._radii), self._side.distances))
 
-    def breaches(self, tolerance: float) -> Points:
-        """Where limits are broken."""
+    def violated_at(self, tolerance: float) -> Points:
         return self.line.layout.locate(self.distances[self.room < -tolerance]).points
 
-    def step(self, forces: Floats, stiffness: Floats, reach: float) -> Floats | None:
-        """The unknowns that minimise Σ force·move + stiffness·move²/2 over the sections, and break no limit further.
+    def step(self, gradient: Floats, stiffness: Floats, trust_radius: float) -> Floats | None:
+        """The unknowns that minimise Σ gradient·move + stiffness·move²/2 over the sections, and break no limit further.
 
-        No PI moves across the line by more than `reach`.
+        No PI moves across the line by more than `trust_radius`.
         """
-        rows, room, _ = self._near_rows(reach)
+        rows, room, _ = self._near_rows(trust_radius)
         hessian, scale = self._hessian(stiffness), stiffness.sum() / len(self.line.layout.vertices)
         bounds = np.array([-np.maximum(room, 0), np.full(len(room), np.inf)])
-        return _solved(hessian / scale, self.sideways.T @ forces / scale, rows, bounds, self._box(reach))
+        return _solved(hessian / scale, self.sideways.T @ gradient / scale, rows, bounds, self._box(trust_radius))
 
     def mended(self) -> Layout | None:
         """The layout after the least move that meets the limits to first order, or comes nearest to that."""
-        reach = max(min(3 * self.breach, self.corridor.rules.max_shift), 10 * self.breach * _LEAST_TURN, 1.0)
-        rows, room, firmness = self._near_rows(reach)
+        within_corridor = min(_MENDING_RADIUS * self.violation, self.corridor.rules.max_shift)
+        trust_radius = max(within_corridor, self.violation / 2, _LEAST_MENDING_RADIUS)
+        rows, room, firmness = self._near_rows(trust_radius)
         weights, broken = self.line.weights, np.flatnonzero(room < 0)
         hessian = self._hessian(weights * len(self.line.layout.vertices) / weights.sum())
         slack = sparse.csr_matrix((np.ones(len(broken)), (broken, np.arange(len(broken)))), (len(room), len(broken)))
         found = _solved(
             hessian,  # The slacks come last, and have none.
-            np.append(np.zeros(rows.shape[1]), _BREACH_PRICE * reach * firmness[broken]),
+            np.append(np.zeros(rows.shape[1]), _VIOLATION_PRICE * trust_radius * firmness[broken]),
             sparse.hstack((rows, slack)),
             np.array([-room, np.full(len(room), np.inf)]),
-            np.column_stack((self._box(reach), [np.zeros(len(broken)), 1 - 2 * room[broken]])),
+            np.column_stack((self._box(trust_radius), [np.zeros(len(broken)), 1 - 2 * room[broken]])),
         )
         return None if found is None else self.freedom.moved(found[: rows.shape[1]])
 
-    def _near_rows(self, reach: float) -> tuple[Rows, Floats, Floats]:
+    def _near_rows(self, trust_radius: float) -> tuple[Rows, Floats, Floats]:
         """The derivatives, the room and the firmness of those limits that a step could meet."""
         side, freedom = self._side, self.freedom
-        is_near = side.room < reach
+        is_near = side.room < trust_radius
         distances = side.distances[is_near]
         sideways = freedom.sideways(distances, self.line.layout.locate(distances).directions)
-        radii = [way * freedom.deflections_and_lengths(radii) for radii, way in self._radii]
+        radii = [way * freedom.spare_turning(radii) for radii, way in self._radii]
         rows = sparse.vstack((freedom.straights(), *radii, sparse.diags(side.rates[is_near]) @ sideways), format="csr")
         room = np.append(self.room[: -len(is_near)], side.room[is_near])
         firmness, applies = np.append(np.ones(len(room) - len(distances)), side.firmness[is_near]), np.isfinite(room)
@@ -136,13 +138,14 @@ class Limits:
         inertia = sparse.diags(np.outer(by_vertex, _INERTIA).ravel())
         return sparse.csr_matrix(self.sideways.T @ sparse.diags(stiffness) @ self.sideways + inertia)
 
-    def _box(self, reach: float) -> Floats:
+    def _box(self, trust_radius: float) -> Floats:
+        """The least and the greatest value of each unknown: the trust region, within the limits on lengths."""
         layout, rules = self.line.layout, self.corridor.rules
-        legs = np.abs(np.diff(layout.points))
-        room = _LEG_SHARE * np.minimum(np.append(legs, np.inf), np.append(np.inf, legs))
-        slide = reach / np.maximum(np.abs(layout.bends.deflections), _LEAST_TURN)
+        room = _LEG_SHARE * layout.shorter_legs
+        slide = trust_radius / np.maximum(np.abs(layout.bends.deflections), _LEAST_TURN)
         most = np.empty((len(room), UNKNOWNS))
-        most[:, ALONG], most[:, ACROSS] = np.minimum(slide, room), np.minimum(reach, room)
+        most[:, ALONG], most[:, ACROSS] = np.minimum(slide, room), np.minimum(trust_radius, room)
+        # A change in a length moves each end of the bend by half as much, and hardly moves the line across.
         most[:, LENGTHS:] = np.minimum(4 * slide, 2 * room)[:, None]
         low, high = -most, most.copy()
         shortest, longest = max(rules.min_transition_length, SHORTEST), rules.max_transition_length
@@ -158,14 +161,17 @@ def nearly_met(corridor: Corridor) -> float:
     return min(max(_NEARLY_MET_SHARE * corridor.rules.max_shift, NEARLY_MET), _MOST_NEARLY_MET)
 
 
-def within_limits(corridor: Corridor, layout: Layout, near: Line | None, extents: Floats, tolerance: float) -> Limits:
+def within_limits(
+    corridor: Corridor, layout: Layout, near: SectionedLine | None, extents: Floats, tolerance: float
+) -> Limits:
     """The layout, mended until it breaks no limit by more than `tolerance`, or as far as it can be."""
     limits, stalls = Limits(corridor, corridor.line(layout, near), extents), 0
     for _ in range(_MOST_MENDS):
-        if not tolerance < limits.breach < np.inf or stalls > 2 or (mended := limits.mended()) is None:
+        if not tolerance < limits.violation < np.inf or stalls > _MOST_STALLS or (mended := limits.mended()) is None:
             break
         before, limits = limits, Limits(corridor, corridor.line(mended, limits.line), extents)
-        stalls += np.minimum(limits.room, 0).sum() < _STALLED * np.minimum(before.room, 0).sum()
+        if np.minimum(limits.room, 0).sum() < _STALLED * np.minimum(before.room, 0).sum():
+            stalls += 1
     return limits
 
 

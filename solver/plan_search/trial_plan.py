@@ -6,19 +6,19 @@ import numpy as np
 
 from gradeline.solver.model.arrays import Floats
 from gradeline.solver.model.plan import Plan, Points
-from gradeline.solver.plan_search.corridor import Corridor, Line
+from gradeline.solver.plan_search.corridor import Corridor, SectionedLine
 
 
 @dataclass(frozen=True, eq=False)
 class TrialPlan(Plan):
     """Its sections are the line's own, whatever step is asked for."""
 
-    line: Line
+    line: SectionedLine
     given_stations: Floats  # abeam of the sections
     offset: float = 0.0  # to the left; it moves every section and keeps its station
 
     @staticmethod
-    def of(corridor: Corridor, line: Line) -> "TrialPlan":
+    def of(corridor: Corridor, line: SectionedLine) -> "TrialPlan":
         return TrialPlan(corridor.rules.given.start_station, line.layout.elements(), line, corridor.stations)
 
     def stations(self, step: float) -> Floats:

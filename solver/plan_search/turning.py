@@ -1,4 +1,4 @@
-"""The cost of the angle that a line turns through, and the force that it puts on each section."""
+"""The cost of the angle that a line turns through, and its gradient by each section's move to the side."""
 
 import numpy as np
 
@@ -16,6 +16,6 @@ def turning(points: Points, price: float) -> tuple[Floats, Floats]:
     turns, lengths = np.pad(np.angle(chords[1:] / chords[:-1]), 1), np.abs(chords)
     distances, is_known = np.append(0.0, np.cumsum(lengths)), np.abs(turns) > _STRAIGHT
     is_known[[0, -1]] = True
-    # A straight stays straight, so any sign is right along it. One that changes evenly gives the gentlest forces.
+    # A straight stays straight, so any sign is right along it. One that changes evenly gives the gentlest gradient.
     signs = np.interp(distances, distances[is_known], np.sign(turns[is_known]))
     return price * np.abs(turns), price * np.diff(np.pad(np.diff(signs) / lengths, 1))

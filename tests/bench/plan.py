@@ -110,7 +110,7 @@ def plan_nomad(solves=6000):
 
     def counted(line, near, afresh=False):
         found = price(line, near, afresh=afresh)
-        ours.append(found.cost if found and Limits(corridor, line, extents).breach <= NEARLY_MET else np.inf)
+        ours.append(found.cost if found and Limits(corridor, line, extents).violation <= NEARLY_MET else np.inf)
         return found
 
     PlanSearch(corridor, counted)(start)
@@ -126,7 +126,7 @@ def plan_nomad(solves=6000):
         unknowns = np.zeros(is_free.shape)
         unknowns[is_free] = [point.get_coord(k) for k in range(point.size())]
         line = corridor.line(freedom.moved(unknowns), start.line)
-        breach = Limits(corridor, line, extents).breach - NEARLY_MET
+        breach = Limits(corridor, line, extents).violation - NEARLY_MET
         found = price(line, start) if breach <= 0 else None
         theirs.extend([found.cost] if found else [])
         point.setBBO(f"{found.cost if found else 1e20} {breach} {int(bool(found))}".encode())

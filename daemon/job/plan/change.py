@@ -63,7 +63,7 @@ def with_plan_change(
         given_bends=len(list(_bends(rules.given))),
         corridor=edges,
         stations=stations,
-        shifts=given.sight(plan.locate(stations)[0]).offsets * (to is not None),
+        shifts=given.project(plan.locate(stations)[0]).offsets * (to is not None),
         items=tuple(outcome.mover.items(to)) if to else (),
         dear_land=tuple(area for area, _ in land_areas(job)),
         reliefs=reliefs(rules, terrains),

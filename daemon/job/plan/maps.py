@@ -65,6 +65,6 @@ def corridor_edges(given: TracedLine, max_shift: float) -> tuple[Points, ...]:
     points, across = np.interp(every, progress, points), 1j * np.exp(1j * np.interp(every, progress, headings))
     found = []
     for edge in (points + max_shift * across, points - max_shift * across):
-        is_edge = np.abs(given.sight(edge).offsets) > _ON_EDGE * max_shift
+        is_edge = np.abs(given.project(edge).offsets) > _ON_EDGE * max_shift
         found += [edge[first:stop] for first, stop in runs(is_edge) if stop > first + 1]
     return tuple(found)

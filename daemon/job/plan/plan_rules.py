@@ -97,7 +97,7 @@ def _check_points(job: Job, rules: PlanRules, through: tuple[complex, ...]) -> N
     if not through:
         return
     points, words = np.array(through), Wording(job.alignment.stationing)
-    away = np.abs(TracedLine(rules.given).sight(points).offsets)
+    away = np.abs(TracedLine(rules.given).project(points).offsets)
     if away.max() > rules.max_shift:
         cause = (
             f"Point {away.argmax() + 1} of through is {words.length(away.max())} from the line, outside the corridor."

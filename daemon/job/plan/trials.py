@@ -23,11 +23,11 @@ from gradeline.solver.plan_search import (
     NEARLY_MET,
     Corridor,
     DenseLinePricer,
-    Found,
-    Line,
+    LocalOptimum,
     PlanSearch,
-    Priced,
+    PricedLine,
     Restart,
+    SectionedLine,
     TrialPlan,
     finished,
     first_valid,
@@ -90,15 +90,15 @@ class Trials:
         effort: Effort = self.mover.job.settings["search.effort"] or "normal"
         return PlanSearch(self.corridor, self.pricer(progress), effort, progress)
 
-    def _rival(self, progress: _Progress, restart: Restart) -> Found | None:
+    def _rival(self, progress: _Progress, restart: Restart) -> LocalOptimum | None:
         return self._search(progress).rival(restart)
 
-    def _start(self) -> tuple[Line, Priced | None]:
+    def _start(self) -> tuple[SectionedLine, PricedLine | None]:
         """The given plan brought within the limits, and its price; or the nearest miss, and None."""
         stations, earthwork = self.corridor.stations, self.mover.laid.earthwork
         widths = np.column_stack([np.interp(stations, earthwork.stations, side) for side in earthwork.roadway.widths.T])
         first = first_valid(self.corridor, widths + EXTENT_SLACK / 2)
-        return first.line, self.pricer()(first.line, None) if first.breach <= NEARLY_MET else None
+        return first.line, self.pricer()(first.line, None) if first.violation <= NEARLY_MET else None
 
     def _plans(self, search: PlanSearch, rivals: SharedCalls) -> tuple[list[MovedPlan], MovedPlan | None]:
         corridor, (line, start) = self.corridor, self._start()

@@ -48,7 +48,7 @@ def test_derivatives(seed):
     freedom, distances = Freedom(layout), np.linspace(0, layout.length, 90)
     move = (np.random.default_rng(seed).normal(size=freedom.is_free.shape) * freedom.is_free * 0.01).ravel()
     here, moved = layout.locate(distances), freedom.moved(move)
-    offsets = -TracedLine(Plan(0.0, moved.elements())).sight(here.points).offsets
+    offsets = -TracedLine(Plan(0.0, moved.elements())).project(here.points).offsets
     assert freedom.sideways(distances, here.directions) @ move == pytest.approx(offsets, abs=3e-4)
     assert freedom.straights() @ move == pytest.approx(moved.straights - layout.straights, abs=1e-5)
 
@@ -62,7 +62,7 @@ def test_a_given_plan_is_read_back_exactly_and_new_bends_hardly_move_it():
     limits = first_valid(corridor, np.zeros((len(corridor.stations), 2)))
     more = edited(limits, more_bends(layout, corridor, 2)).line.layout
     assert more.is_bend.sum() == 6 and more.straights.min() > 19.9
-    assert np.abs(TracedLine(plan).sight(more.locate(stations[:-1]).points).offsets).max() < 2
+    assert np.abs(TracedLine(plan).project(more.locate(stations[:-1]).points).offsets).max() < 2
 
 
 @pytest.mark.parametrize(

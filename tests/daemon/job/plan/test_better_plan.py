@@ -72,17 +72,17 @@ def nudged(limits, seed, size):
 @pytest.mark.parametrize(
     "more", ["", CONTROL + CULVERT, TRAFFIC], ids=["plain", "bounds that follow the ground", "traffic"]
 )
-def test_the_forces_are_the_slope_of_the_best_profiles_cost(tmp_path, more):
+def test_the_gradient_is_the_slope_of_the_best_profiles_cost(tmp_path, more):
     settings = ROAD.replace('"6%"', '"4.5%"').replace("step = 20", "step = 10") + plan_table() + more
     trials = trials_for(plan_job(tmp_path, LINE, settings, HILLS), solved=False)
     limits, price = first_line(trials), trials.pricer()
     here, found, predicted = price(limits.line, None), [], []
-    assert here.start.line.fit.valid and (CONTROL not in more or here.start.line.fit.bound_multipliers[-1])
+    assert here.warm_start.line.fit.valid and (CONTROL not in more or here.warm_start.line.fit.bound_multipliers[-1])
     for seed in range(3):
         move = nudged(limits, seed, 0.3)
         ahead, back = (price(trials.corridor.line(limits.freedom.moved(way * move)), here).cost for way in (1, -1))
         found.append((ahead - back) / 2)
-        predicted.append(here.forces @ (limits.sideways @ move))
+        predicted.append(here.gradient @ (limits.sideways @ move))
     assert np.abs(np.subtract(found, predicted)).max() < 0.08 * np.abs(found).max()
 
 
