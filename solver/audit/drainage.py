@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from gradeline.solver.audit.line import Found, Line, worst
+from gradeline.solver.audit.line import Line, Readings, worst
+from gradeline.solver.model.ranges import Range
 from gradeline.solver.model.results import Check
 from gradeline.solver.model.rule_set import Limit
 
@@ -14,8 +15,15 @@ def low_points(line: Line, limit: Limit) -> Iterator[Check]:
     return worst(limit.name, "length", "at least", 0.0, _heights(line, limit) if limit.value else ())
 
 
-def _heights(line: Line, limit: Limit) -> Found:
-    """A level stretch between a fall and a rise is a low point all along."""
+def _heights(line: Line, limit: Limit) -> Readings:
+    for first, last in _low_stretches(line):
+        for a, b in limit.ranges:
+            start, end = max(first, a), min(last, b)
+            yield from ((line.height(x), x) for x in (start, end, *line.rules.stations) if start <= x <= end)
+
+
+def _low_stretches(line: Line) -> Iterator[Range]:
+    """From where each fall ends to where a rise begins. That is one point, unless the line runs level between."""
     grades = [grade if abs(grade) >= _LEVEL else 0.0 for grade in line.grades]
     fall_ended: float | None = None
     for entry, leave, pvi in zip(grades, grades[1:], line.pvis[1:], strict=False):
@@ -23,9 +31,7 @@ def _heights(line: Line, limit: Limit) -> Found:
             fall_ended = None
         elif entry != leave:
             level_at = pvi.station + pvi.curve_length * (entry / (entry - leave) - 0.5)
-            fall_ended = level_at if entry else fall_ended
-            for a, b in limit.ranges if leave and fall_ended is not None else ():
-                assert fall_ended is not None
-                start, end = max(fall_ended, a), min(level_at, b)
-                places = (x for x in (start, end, *line.rules.stations) if start <= x <= end)
-                yield from ((line.height(place), place) for place in places)
+            if entry < 0:
+                fall_ended = level_at
+            if leave > 0 and fall_ended is not None:
+                yield fall_ended, level_at

@@ -11,10 +11,10 @@ from gradeline.solver.model.results import Check, Dimension
 from gradeline.solver.model.rule import Sense
 from gradeline.solver.model.rule_set import RuleSet
 
-Found = Iterable[tuple[float, float]]  # values, each with its station
+Readings = Iterable[tuple[float, float]]  # values, each with its station
 
 # Room for floating-point rounding and no more.
-GRADE, METRES = 1e-9, 1e-6
+GRADE_SLACK, LENGTH_SLACK = 1e-9, 1e-6
 
 
 class Line:
@@ -53,18 +53,20 @@ class Line:
         return sorted({pvi.station + side * pvi.curve_length / 2 for pvi in self.pvis for side in (-1, 1)})
 
 
-def worst(rule: str, kind: Dimension, bound: Sense, limit: float, found: Found) -> Iterator[Check]:
+def worst(rule: str, kind: Dimension, bound: Sense, limit: float, found: Readings) -> Iterator[Check]:
     """The check of whichever value is nearest to breaking the limit, or furthest beyond it."""
 
     def excess(item: tuple[float, float]) -> float:
         return {"at most": item[0] - limit, "at least": limit - item[0], "exactly": abs(item[0] - limit)}[bound]
 
     if math.isfinite(limit) and (nearest := max(found, key=excess, default=None)):
-        yield Check(rule, kind, bound, limit, *nearest, excess(nearest) <= (GRADE if kind == "grade" else METRES))
+        yield Check(
+            rule, kind, bound, limit, *nearest, excess(nearest) <= (GRADE_SLACK if kind == "grade" else LENGTH_SLACK)
+        )
 
 
 def overlap(ranges: Iterable[Range], start: float, end: float) -> bool:
-    return any(start < b - METRES and end > a + METRES for a, b in ranges)
+    return any(start < b - LENGTH_SLACK and end > a + LENGTH_SLACK for a, b in ranges)
 
 
 def within(ranges: Iterable[Range], station: float) -> bool:

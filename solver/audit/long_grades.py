@@ -2,24 +2,26 @@
 
 from itertools import groupby, pairwise
 
-from gradeline.solver.audit.line import GRADE, Found, Line
+from gradeline.solver.audit.line import GRADE_SLACK, Line, Readings
 from gradeline.solver.model.rule_set import Limit
 
 
-def steep_runs(line: Line, limit: Limit) -> Found:
+def steep_runs(line: Line, limit: Limit) -> Readings:
     """The length, within each range, of each run of elements that all climb or all fall at over the limit's grade."""
-    steep = limit.parameters[0] + GRADE
-    for way, run in groupby(
-        range(len(line.grades)), key=lambda e: (line.grades[e] > steep) - (line.grades[e] < -steep)
-    ):
-        elements = list(run)
-        for a, b in limit.ranges if way else ():
+    steep = limit.parameters[0] + GRADE_SLACK
+
+    def way(e: int) -> str:
+        return "climbs" if line.grades[e] > steep else "falls" if line.grades[e] < -steep else "gentle"
+
+    runs = (list(run) for kind, run in groupby(range(len(line.grades)), way) if kind != "gentle")
+    for elements in runs:
+        for a, b in limit.ranges:
             start, end = max(line.stations[elements[0]], a), min(line.stations[elements[-1] + 1], b)
             if start < end:
                 yield end - start, start
 
 
-def mean_grades(line: Line, limit: Limit) -> Found:
+def mean_grades(line: Line, limit: Limit) -> Readings:
     """The mean grade from each place at which it can be greatest. The station is that of the stretch's start."""
     length, knots = limit.parameters[0], line.knots()
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise, product
 
-from gradeline.solver.audit.line import GRADE, METRES, Line, overlap, within, worst
+from gradeline.solver.audit.line import GRADE_SLACK, LENGTH_SLACK, Line, overlap, within, worst
 from gradeline.solver.model.pvi import Pvi
 from gradeline.solver.model.ranges import Range
 from gradeline.solver.model.results import REMAINDER_OF, Check
@@ -37,7 +37,7 @@ def grades(line: Line, limit: Limit) -> Iterator[Check]:
         if e in given or overlap(held, a.station, b.station) or not within(limit.ranges, (a.station + b.station) / 2):
             continue
         remainder, reach = _remainder(line.grades[e], limit.value), (_curve(a)[0], _curve(b)[1])
-        if remainder > GRADE and (excuse := next((one for one in excuses if overlap([one], *reach)), None)):
+        if remainder > GRADE_SLACK and (excuse := next((one for one in excuses if overlap([one], *reach)), None)):
             excuses.remove(excuse)
         else:
             found.append((remainder, a.station))
@@ -69,4 +69,4 @@ def _new_pvis(line: Line, limit: Limit) -> list[Pvi]:
 
 
 def _is_kept(line: Line, pvi: Pvi) -> bool:
-    return any(all(abs(a - b) <= METRES for a, b in zip(pvi, own, strict=True)) for own in line.rules.revised)
+    return any(all(abs(a - b) <= LENGTH_SLACK for a, b in zip(pvi, own, strict=True)) for own in line.rules.revised)

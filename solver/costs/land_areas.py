@@ -30,6 +30,7 @@ class LandAreasCost(CostTerm):
         """For sections at these points of the centre line. Where areas overlap, the dearest counts."""
         origins, ways = np.repeat(points, 2), np.column_stack((1j * directions, -1j * directions)).ravel()
         halves, offsets = [np.repeat(np.arange(len(ways)), 2)], [np.tile([0.0, _REACH], len(ways))]
+        # Each half-section is divided wherever a ring's side crosses it, and each strip is priced at its middle.
         for ring in (ring for area, _ in areas for ring in area.rings):
             centre = (ring.mean() - origins) / ways
             near = np.flatnonzero(np.abs(centre.imag) <= np.abs(ring - ring.mean()).max())

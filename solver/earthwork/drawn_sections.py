@@ -56,13 +56,19 @@ def draw_sections(earthwork: Earthwork, levels: Floats, extent: Floats, margin: 
     lines, reaches = [], np.zeros((2, extent.size))
     for kind in (CUT, FILL):
         half, rows = trace_line(strata, shapes, formation, kind)
-        inside = (1 - 2 * kind) * (rows[:, TOP] - rows[:, LEVEL]) > THIN
+        inside = in_earthwork(rows, kind)
         inside[1:] |= inside[:-1] & (half[1:] == half[:-1])
         np.maximum.at(reaches[kind], half[inside], rows[inside, OFFSET])
         built = extent.ravel()[half] > 0
         lines.append(_joined(half[built], rows[built], len(levels)))
     ground = _ground(strata, (np.maximum(extent, earthwork.roadway.widths) + margin).ravel())
     return DrawnSections(ground, lines[CUT], lines[FILL], (reaches[CUT] > reaches[FILL]).reshape(-1, 2))
+
+
+def in_earthwork(rows: Floats, kind: int) -> Flags:
+    """Whether each row of a line of cut is under the ground, or each row of a line of fill over it."""
+    depths = rows[:, TOP] - rows[:, LEVEL]
+    return np.asarray((depths if kind == CUT else -depths) > THIN)
 
 
 def trace_line(strata: Strata, shapes: PackedSections, formation: Floats, kind: int) -> tuple[Ints, Floats]:

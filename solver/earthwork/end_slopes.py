@@ -28,7 +28,8 @@ RAY_STARTS = np.array([0, 0.5, 1, 1, 1, 1, 1, 1, 1])  # as shares of the width
 RAY_ANGLES = np.radians([0, 0, 0, 15, 30, 45, 60, 75, 90])  # from straight ahead
 _WIDTH_SHARES = np.array([1, 4, 1, 0, 0, 0, 0, 0, 0]) / 6
 _CONE_ANGLES = np.array([0, 0, 1, 4, 2, 4, 2, 4, 1]) * np.radians(15) / 3
-_SHARES_OF_A_RAY = np.linspace(0.1, 0.995, 10)  # The last is short of the toe, which may lie on a boundary.
+# The points of each ray that make up a footprint. The last is short of the toe, which may lie on a boundary.
+_SHARES_OF_A_RAY = np.linspace(0.1, 0.995, 10)
 
 
 class StructureEnd(NamedTuple):
@@ -54,9 +55,8 @@ def structure_ends(edges: Floats, bridges: Sequence[Range], spans: Sequence[Span
     built = [(start, end, FILL) for start, end in bridges]
     built += [(span.start, span.end, FILL if span.type.kind == "viaduct" else CUT) for span in spans]
     found: dict[tuple[float, int], StructureEnd] = {}  # Where a viaduct begins with a bridge, the end is the bridge's.
-    starts, stops = (
-        {gap[k] for gap in merged((start - _CLEAR, end + _CLEAR) for start, end, _ in built)} for k in (0, 1)
-    )
+    gaps = merged((start - _CLEAR, end + _CLEAR) for start, end, _ in built)  # Structures that touch make one gap.
+    starts, stops = {start for start, _ in gaps}, {end for _, end in gaps}
     first, last = float(edges[0]), float(edges[-1])
     for start, end, kind in built:
         for station, way, outer in ((start, 1, starts), (end, -1, stops)):
@@ -90,7 +90,7 @@ class EndSlopes:
         is_fill = self.for_rays(np.array([end.kind for end in self.ends])) == FILL
         volumes[is_fill, :, :-1], volumes[~is_fill, :, -1] = 0, 0
         is_built, (width, angle) = volumes.any(axis=2), self.shapes.sweep[::2].T[:, :, None]
-        land = is_built * reach[:, :, 0] * (width + angle * reach[:, :, 0] / 2)
+        land = np.where(is_built, reach[:, :, 0] * (width + angle * reach[:, :, 0] / 2), 0)  # a strip and a sector
         volumes[:, :, self.topsoil] += self.strata.topsoil[:, None] * land
         by_end = len(self.ends), -1, levels.shape[1]
         return EndQuantities(
@@ -105,7 +105,7 @@ class EndSlopes:
         station, way, kind = np.array(self.ends).T[:3, :, None, None, None]  # (ends, side, ray, share)
         is_fill = self.for_rays(kind.ravel()) == FILL
         is_built = np.where(is_fill, volumes[:, 0, -1] > 0, volumes[:, 0, :-1].any(axis=1))
-        out = (is_built * reach[:, 0, 0]).reshape(len(self.ends), 2, -1, 1) * _SHARES_OF_A_RAY
+        out = np.where(is_built, reach[:, 0, 0], 0).reshape(len(self.ends), 2, -1, 1) * _SHARES_OF_A_RAY
         stations = station + way * out * np.cos(RAY_ANGLES)[:, None]
         offsets = (self.widths[:, :, None] * RAY_STARTS)[..., None] + out * np.sin(RAY_ANGLES)[:, None]
         offsets *= np.array([1, -1])[:, None, None]
@@ -142,6 +142,7 @@ def lay_end_slopes(
 
 
 def _with_unused_sides(rows: Floats) -> Floats:
+    """A ray is the left half of its section, so each row is followed by one of zeros for the right."""
     return np.stack((rows, np.zeros_like(rows)), axis=1).reshape(-1, rows.shape[1])
 
 

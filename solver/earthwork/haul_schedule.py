@@ -10,6 +10,7 @@ from gradeline.solver.model.arrays import Floats
 from gradeline.solver.model.ranges import Range
 
 _ADJOINING = 100  # metres between the ends of two moves that are reported as one
+_RECENT = 8  # moves of a kind that the next may join. They are in order, so an earlier one is seldom near.
 
 
 class HaulMove(NamedTuple):
@@ -67,26 +68,21 @@ def _move(allocation: EarthworkAllocation, source: int, sink: int, amount: float
         )
         amount /= dug.bulking
     elif destination is not None:
-        use = SoilUse(
-            "borrow",
-            int(segments.sections[destination]),
-            (pit and pit.soil) or allocation.borrowed(demand),
-            demand,
-            pit,
-        )
+        borrowed = (pit and pit.soil) or allocation.borrowed(demand)
+        use = SoilUse("borrow", int(segments.sections[destination]), borrowed, demand, pit)
     else:
         return None
-    places = [float(segments.places[segment]) for segment in (origin, destination) if segment is not None] + (
-        [pit.station] if pit else []
-    )
+    places = [float(segments.places[segment]) for segment in (origin, destination) if segment is not None]
+    if pit:
+        places.append(pit.station)
     distance = abs(places[0] - places[-1]) + (pit.access if pit else 0)
     if origin is not None and origin == destination:
-        distance = float(segments.widths[origin]) / 3
+        distance = float(segments.widths[origin]) / 3  # the mean distance between two points of a stretch
     spans = (
         None if segment is None else (float(segments.edges[segment]), float(segments.edges[segment + 1]))
         for segment in (origin, destination)
     )
-    return HaulMove(use, next(spans), next(spans), amount, distance * bool(allocation.classes), None, 0.0)
+    return HaulMove(use, next(spans), next(spans), amount, distance if allocation.classes else 0.0, None, 0.0)
 
 
 def _hauled(allocation: EarthworkAllocation, moves: list[HaulMove]) -> list[HaulMove]:
@@ -106,6 +102,9 @@ def _gathered(moves: list[HaulMove]) -> list[HaulMove]:
     def near(one: Range | None, other: Range | None) -> bool:
         return one is None or other is None or max(one[0], other[0]) <= min(one[1], other[1]) + _ADJOINING
 
+    def adjoin(one: HaulMove, other: HaulMove) -> bool:
+        return near(one.origin, other.origin) and near(one.destination, other.destination)
+
     def hull(one: Range | None, other: Range | None) -> Range | None:
         return one and other and (min(one[0], other[0]), max(one[1], other[1]))
 
@@ -114,14 +113,7 @@ def _gathered(moves: list[HaulMove]) -> list[HaulMove]:
     for move in sorted(moves, key=lambda move: (move.origin or move.destination or (), move.destination or ())):
         onwards = bool(move.origin and move.destination and move.destination > move.origin)
         alike = recent.setdefault((move.use, move.haul_class, onwards), [])
-        k = next(
-            (
-                k
-                for k in alike[-8:]
-                if near(result[k].origin, move.origin) and near(result[k].destination, move.destination)
-            ),
-            None,
-        )
+        k = next((k for k in alike[-_RECENT:] if adjoin(result[k], move)), None)
         if k is None:
             alike.append(len(result))
             result.append(move)

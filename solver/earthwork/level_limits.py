@@ -39,22 +39,21 @@ def wall_free_levels(earthwork: Earthwork) -> tuple[LevelLimit, LevelLimit]:
         def heights(levels: Floats) -> Floats:
             return way * walled.areas_and_walls(levels)[2]
 
-        found = _first(earthwork, way, lambda levels: heights(levels).max(axis=2) > allowed + _ROUNDING)
+        found = _last_passing(earthwork, way, lambda levels: heights(levels).max(axis=2) > allowed + _ROUNDING)
         past = np.where(np.isfinite(found), found + way * _PAST, earthwork.zero_line)[:, None]
         excess = heights(past)[:, 0] - allowed if earthwork.wall else earthwork.areas(past)[1][:, 0] - limits
-        return LevelLimit(
-            found - way * _CLEAR_OF_JUMP * (excess.max(axis=1) > _JUMP), heights(past)[:, 0].argmax(axis=1)
-        )
+        levels = np.where(excess.max(axis=1) > _JUMP, found - way * _CLEAR_OF_JUMP, found)
+        return LevelLimit(levels, heights(past)[:, 0].argmax(axis=1))
 
     return limit(-1), limit(1)
 
 
 def full_bench_levels(earthwork: Earthwork) -> Floats:
     """The highest profile levels at which the sections have no fill."""
-    return _first(earthwork, 1, lambda levels: earthwork.areas(levels)[0][:, :, -1] > 0)
+    return _last_passing(earthwork, 1, lambda levels: earthwork.areas(levels)[0][:, :, -1] > 0)
 
 
-def _first(earthwork: Earthwork, way: int, fails: Callable[[Floats], Flags]) -> Floats:
+def _last_passing(earthwork: Earthwork, way: int, fails: Callable[[Floats], Flags]) -> Floats:
     """By station, the last level that passes before any fails, on the way up (1) or down (−1)."""
     trials = way * np.sort(way * _trial_levels(earthwork), axis=1)
     failed, rows = fails(trials), np.arange(len(trials))
@@ -68,7 +67,7 @@ def _first(earthwork: Earthwork, way: int, fails: Callable[[Floats], Flags]) -> 
 
 
 def _trial_levels(earthwork: Earthwork) -> Floats:
-    """They include both sides of each level at which a section takes another typical one, and may get narrower."""
+    """A section may get narrower where it takes another typical section, so both sides of each such level are tried."""
     strata, heights = earthwork.strata, earthwork.shapes.up_to
     heights = np.unique(heights[heights < BOUND_REACH])
     soils = (strata.tops[strata.first[:-1:2], 1:] - earthwork.ground.centre[:, None]).clip(-BOUND_REACH)

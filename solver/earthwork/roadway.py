@@ -111,7 +111,7 @@ def lay_roadway(
         lists = matched([template.sides[side] for template in templates])
         figures = by_station(np.array([[_figures(segment, materials) for segment in one] for one in lists]))
         kinds, top = np.array([segment.kind for segment in lists[0]]), figures[:, 0, _STEP].copy()
-        normal_fall = _first_lane(figures, kinds)
+        normal_fall = _first_lane_fall(figures, kinds)
         if superelevation:
             turned = is_track if superelevation.gauge else np.ones(len(stations), bool)
             figures[turned] = _superelevated(figures[turned], kinds, superelevation, stations[turned], side)
@@ -130,24 +130,26 @@ def _figures(segment: Segment, materials: list[str]) -> list[float]:
     return [float(segment.width), segment.fall, segment.step, *inner, *outer]
 
 
-def _first_lane(figures: Floats, kinds: Floats) -> Floats:
+def _first_lane_fall(figures: Floats, kinds: Floats) -> Floats:
     """By station, the fall of the first lane that has any width there."""
     present = (kinds == "lane") & (figures[:, :, _WIDTH] > 0)
-    return np.asarray(figures[np.arange(len(figures)), present.argmax(axis=1), _FALL] * present.any(axis=1))
+    return np.where(present.any(axis=1), figures[np.arange(len(figures)), present.argmax(axis=1), _FALL], 0.0)
 
 
 def _superelevated(figures: Floats, kinds: Floats, tilt: Superelevation, stations: Floats, side: int) -> Floats:
     """The figures of one side's segments, tilted and widened."""
     fall, normal, widening = (tilt.along(one, stations)[:, [side]] for one in (tilt.falls, tilt.normal, tilt.widening))
-    own, lane = figures[:, :, _FALL].copy(), _first_lane(figures, kinds)[:, None]
+    own, lane = figures[:, :, _FALL].copy(), _first_lane_fall(figures, kinds)[:, None]
     turned = fall + normal * lane
+    # A shoulder keeps its own fall while that is no flatter than the lane's, and no steeper than the rollover allows.
     shoulder = np.clip(own, turned - np.maximum(lane - own, 0), turned + np.maximum(own - lane, _ROLLOVER))
     choices = [fall + normal * own, fall + normal * own, shoulder]
     figures[:, :, _FALL] = np.select([kinds == "lane", kinds == "track", kinds == "shoulder"], choices, own)
-    figures[:, :, _STEP] += (kinds == "track") * (figures[:, :, _FALL] - own) * figures[:, :, _WIDTH] / 2
+    # A whole track turns about its centre, so its inner edge rises.
+    figures[:, :, _STEP] += np.where(kinds == "track", (figures[:, :, _FALL] - own) * figures[:, :, _WIDTH] / 2, 0)
     if tilt.lift is not None:
         figures[:, 0, _STEP] += np.interp(stations, tilt.stations, tilt.lift)
-    lanes = (kinds == "lane") * figures[:, :, _WIDTH]
+    lanes = np.where(kinds == "lane", figures[:, :, _WIDTH], 0)
     total = lanes.sum(axis=1, keepdims=True)
     figures[:, :, _WIDTH] += widening * np.divide(lanes, total, out=np.zeros_like(lanes), where=total > 0)
     return figures
@@ -174,7 +176,7 @@ def _on_a_plane(side: RoadwaySide, top: Floats, falls: Floats) -> RoadwaySide:
     """
     offsets, surface, stack = side.offsets.copy(), side.surface.copy(), side.thicknesses[:, :1]
     is_top = (np.cumsum(stack > 0, axis=2) == 1) & (stack > 0)
-    bed = top[:, None] - (stack * is_top).sum(axis=2)
+    bed = top[:, None] - np.where(is_top, stack, 0).sum(axis=2)
     clear = surface - (bed - falls[:, None] * offsets)
     inner, outer = clear[:, ::_CORNERS], clear[:, _CORNERS - 1 :: _CORNERS]
     share = np.divide(inner, inner - outer, out=np.zeros_like(inner), where=inner * outer < 0)

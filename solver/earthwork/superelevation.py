@@ -25,8 +25,3 @@ class Superelevation:
     def along(self, values: Floats, stations: Floats) -> Floats:
         """One of its fields of shape (k, 2), at other stations."""
         return np.column_stack([np.interp(stations, self.stations, side) for side in values.T])
-
-    @property
-    def cants(self) -> Floats:
-        """The height of the left rail over the right one."""
-        return self.falls[:, 1] * self.gauge

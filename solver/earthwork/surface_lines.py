@@ -30,9 +30,8 @@ def trace_surfaces(earthwork: Earthwork, levels: Floats, extent: Floats, drawn: 
     for i in range(len(levels)):
         tops, unders = [], []
         for side, sign in enumerate((-1, 1) if extent[i].any() else ()):
-            under = corners[first[2 * i + side] : first[2 * i + side + 1]] + np.array(
-                [0, profile[i] - roadway.centre_depth[i]]
-            )
+            formation = profile[i] - roadway.centre_depth[i]
+            under = corners[first[2 * i + side] : first[2 * i + side + 1]] + np.array([0, formation])
             top = surfaces[side][i, kept[side][i]] + np.array([0, profile[i]])
             cut, fill = (_outwards(lines.at(i), sign) for lines in (drawn.cut, drawn.fill))
             slope = _side_slope(cut, fill, under[-1], extent[i, side])

@@ -59,6 +59,7 @@ class Section:
         return self.template or Template("", (side, side))
 
     def reach(self, soils: Sequence[Soil]) -> float:
+        """How far from the centre line the ground must be cut for it."""
         typicals = (*self.cuts, *self.fills)
         ratios = [s.ratio + s.berm / s.height for t in typicals for s in t.slopes] + [s.cut_slope or 0 for s in soils]
         ditch = max(t.ditch_width + t.ditch_depth * t.ditch_slope for t in typicals)

@@ -53,7 +53,7 @@ def walls_in(heights: Floats, edges: Floats, lengths: Floats, wall: WallType) ->
     found, sizes = [], np.abs(heights)
     areas, costs = sizes * lengths[:, None], wall.cost_per_metre(sizes) * lengths[:, None]
     for side in range(2):
-        signs = np.sign(heights[:, side]) * (sizes[:, side] > _NO_WALL)
+        signs = np.where(sizes[:, side] > _NO_WALL, np.sign(heights[:, side]), 0)
         breaks = np.flatnonzero(np.diff(signs, prepend=0, append=0)).tolist()
         for first, stop in pairwise(breaks):
             if signs[first]:

@@ -6,12 +6,13 @@ import numpy as np
 
 from gradeline.solver import tolerances as tol
 from gradeline.solver.constraints.table import ConstraintTable
-from gradeline.solver.model.arrays import Floats
+from gradeline.solver.model.arrays import Flags, Floats
 from gradeline.solver.model.constraints import SightAtLeast
 from gradeline.solver.model.ranges import Range, merged
 from gradeline.solver.quadratic import LinearRows
 
-_MOST_NODES = 3000
+_MOST_NODES = 3000  # that one rule may add, so that the programme stays quick
+_TOO_NEAR = 0.01  # of a step; nodes that are nearly the same would trouble the solver
 _NODES_IN_SIGHT = 7  # intervals in one sight distance; the worst sight line touches a crest about 4/7 of the way along
 
 
@@ -24,15 +25,24 @@ def with_further_nodes(nodes: Floats, table: ConstraintTable) -> Floats:
         found.append(np.add.outer(nodes if len(nodes) * len(steps) < _MOST_NODES else nodes[[0, -1]], steps).ravel())
     for rule, _ in table.further.sights:
         if isinstance(rule, SightAtLeast) and (end - start) / (step := _sight_step(rule)) < _MOST_NODES:
-            even = np.arange(start, end, step)  # Nodes that are nearly the same would trouble the solver.
-            found.append(even[np.searchsorted(nodes, even - step / 100) == np.searchsorted(nodes, even + step / 100)])
-    added = np.unique(np.round(np.concatenate(found), tol.WRITTEN_DECIMALS))
-    is_new = np.searchsorted(nodes, added - tol.SAME_STATION) == np.searchsorted(nodes, added + tol.SAME_STATION)
-    return np.union1d(nodes, added[is_new & (added > start) & (added < end)])
+            even = np.arange(start, end, step)
+            found.append(even[_are_clear(even, nodes, _TOO_NEAR * step)])
+    added: Floats = np.unique(np.round(np.concatenate(found), tol.WRITTEN_DECIMALS))
+    return np.union1d(nodes, added[_are_clear(added, nodes, tol.SAME_STATION) & (added > start) & (added < end)])
+
+
+def _are_clear(places: Floats, nodes: Floats, gap: float) -> Flags:
+    """Whether each place has no node within this gap."""
+    return np.asarray(np.searchsorted(nodes, places - gap) == np.searchsorted(nodes, places + gap))
 
 
 def further_rows(nodes: Floats, table: ConstraintTable, held: Sequence[Range]) -> Iterator[LinearRows]:
     """The unknown numbered i is the level at node i."""
+    yield from _mean_grade_rows(nodes, table)
+    yield from _sight_rows(nodes, table, held)
+
+
+def _mean_grade_rows(nodes: Floats, table: ConstraintTable) -> Iterator[LinearRows]:
     for start, end, grade, length in _mean_grades(table):
         ahead = np.searchsorted(nodes, nodes + length - tol.SAME_STATION).clip(max=len(nodes) - 1)
         i = np.flatnonzero(
@@ -40,6 +50,10 @@ def further_rows(nodes: Floats, table: ConstraintTable, held: Sequence[Range]) -
         )
         most = (grade + tol.LP_GRADE_SLACK) * length + tol.LP_STATION_SLACK
         yield LinearRows([(ahead[i], 1), (i, -1)], -most, most)
+
+
+def _sight_rows(nodes: Floats, table: ConstraintTable, held: Sequence[Range]) -> Iterator[LinearRows]:
+    """Each node lies under the sight line from a node behind it to one ahead."""
     crests = [(rule, ranges) for rule, ranges in table.further.sights if isinstance(rule, SightAtLeast)]
     # The limit is on the crests whose PVIs are in its ranges, so it proves nothing unless every PVI is.
     if len(covered := merged([*held, *(one for _, ranges in crests for one in ranges)])) != 1 or not crests:
@@ -48,8 +62,8 @@ def further_rows(nodes: Floats, table: ConstraintTable, held: Sequence[Range]) -
         return
     rules = [rule for rule, _ in crests]
     loosest = SightAtLeast(min(r.distance for r in rules), max(r.eye for r in rules), max(r.target for r in rules))
+    step = _sight_step(loosest)
     for behind in range(1, _NODES_IN_SIGHT):
-        step = _sight_step(loosest)
         back = np.searchsorted(nodes, nodes - behind * step - tol.SAME_STATION)
         ahead = np.searchsorted(nodes, nodes + (_NODES_IN_SIGHT - behind) * step + tol.SAME_STATION) - 1
         is_open = (nodes[back] < nodes) & (nodes < nodes[ahead])

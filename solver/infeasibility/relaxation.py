@@ -128,21 +128,21 @@ class Relaxation:
         # A PVI that bends the stretch may stand outside it, since a curve can reach in from anywhere but a held range.
         middles = (edges[:-1] + edges[1:]) / 2
         held = np.any([(hold.start < middles) & (middles < hold.end) for hold in self.rules.holds], axis=0)
-        homes = touched | (curves & free & ~held)
+        near_pvis = touched | (curves & free & ~held)
         # With curves, the two PVIs outside the stretch can each put half of their change into it, so they count as one.
         least = _loosest(pieces.element_length, touched, np.minimum)
         inside = np.floor((end - start + tol.LP_STATION_SLACK) / np.maximum(least, tol.TINY_LENGTH)) + 1
-        pvis = np.where(least > 0, inside + curves, np.inf)
+        pvis = np.where(least > 0, inside + (1 if curves else 0), np.inf)
         # A zone's limit on the number of PVIs proves nothing here, since a curve can reach in from outside it.
         whole = self._table.further.most_pvis
         most = whole[(whole[:, 0] <= edges[0]) & (whole[:, 1] >= edges[-1]), 2].min(initial=np.inf)
         if most == 0:
             return [0 * between, 0 * between]
         pvis = np.minimum(pvis, most)
-        by_count = (_loosest(pieces.grade_change, homes, np.maximum) + tol.ROUNDING) * pvis
+        by_count = (_loosest(pieces.grade_change, near_pvis, np.maximum) + tol.ROUNDING) * pvis
         uncurved = _loosest(pieces.change_without_curve, touched, np.maximum)
         kinks = np.where(uncurved > 0, (uncurved + tol.ROUNDING) * pvis, 0)
-        radii = (_loosest(radius, homes, np.minimum) for radius in (pieces.crest_radius, pieces.sag_radius))
+        radii = (_loosest(radius, near_pvis, np.minimum) for radius in (pieces.crest_radius, pieces.sag_radius))
         by_radius = (np.where(radius > 0, between / np.maximum(radius, tol.TINY_LENGTH), np.inf) for radius in radii)
         return [np.where(bends, np.minimum(by_count, bent + kinks), 0) for bent in by_radius]
 

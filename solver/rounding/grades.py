@@ -13,11 +13,15 @@ from gradeline.solver import tolerances as tol
 from gradeline.solver.active_set.limits import CHANGE, GRADE, LEVEL, NodeLimits, grade_violation
 from gradeline.solver.model.arrays import Flags, Floats
 from gradeline.solver.model.profile import Profile
-from gradeline.solver.rounding.grade_programme import Attempt, GradeProgramme, Imbalance
+from gradeline.solver.rounding.grade_programme import Attempt, GradeProgramme, Imbalance, steps_within
 from gradeline.solver.rounding.multiples import Rounding
 from gradeline.solver.search.level_fit import LevelFit, LevelSubproblem
 
 _ENOUGH_SLACK = 2  # steps of grade that a free grade should have, each way, before it meets a limit
+# An element's fitness to be free is its length times its shares of that slack: in its grade, and in the grade change at
+# each end. These are added to the shares, so that one on a limit can still serve if there is no other.
+_ON_GRADE_LIMIT, _ON_CHANGE_LIMIT = 0.01, 0.5
+_BY_CURVE_ONLY = 100  # A length counts for this many times less where only the element's curves reach.
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -32,9 +36,10 @@ class RoundGrades(LevelSubproblem):
         steps, offsets = self.rounding.steps("grade", middles)[0], self.table.held_offset.grade_at(middles)
         size = float(steps.max())
         is_given = (limits.low[GRADE] >= limits.high[GRADE] - tol.ROUNDING)[:-1]
-        steps[is_given | _free(line, limits, bounds, size, is_given, self.attempt.choice)] = 0
+        steps[is_given | _free_elements(line, limits, bounds, size, is_given, self.attempt.choice)] = 0
         narrowed = _on_lattice(limits, steps, offsets)
-        if not grade_violation(narrowed, (centre := super().best_levels(line, narrowed, bounds, dense).profile).levels):
+        centre = super().best_levels(line, narrowed, bounds, dense).profile
+        if not grade_violation(narrowed, centre.levels):
             line = centre
         levels = GradeProgramme(self, self.attempt, self.imbalance, line, limits, bounds, steps, offsets).cheapest()
         line, fixed = replace(line, levels=levels), _copied(limits)
@@ -56,32 +61,37 @@ def _copied(limits: NodeLimits) -> NodeLimits:
     return NodeLimits(limits.stations, limits.low.copy(), limits.high.copy())
 
 
-def _free(line: Profile, limits: NodeLimits, bounds: Floats, step: float, is_given: Flags, choice: int) -> Flags:
+def _free_elements(
+    line: Profile, limits: NodeLimits, bounds: Floats, step: float, is_given: Flags, choice: int
+) -> Flags:
     """One element for each stretch between exact levels: a long one that is clear of its limits."""
     pinned = line.stations[limits.low[LEVEL] == limits.high[LEVEL]]
     exact = np.union1d(bounds[0, bounds[1] == bounds[2]], pinned)
     on_grades = np.minimum(line.grades - limits.low[GRADE, :-1], limits.high[GRADE, :-1] - line.grades)
     on_changes = np.minimum(line.changes - limits.low[CHANGE], limits.high[CHANGE] - line.changes)
     slack = np.clip([on_grades, on_changes[:-1], on_changes[1:]], 0, _ENOUGH_SLACK * step) / (_ENOUGH_SLACK * step)
-    worth, half = (slack[0] + 0.01) * (slack[1] + 0.5) * (slack[2] + 0.5) * ~is_given, line.curves / 2
-    scores = []
+    fitness = (slack[0] + _ON_GRADE_LIMIT) * (slack[1] + _ON_CHANGE_LIMIT) * (slack[2] + _ON_CHANGE_LIMIT)
+    half, scores = line.curves / 2, []
     for a, b in pairwise(exact):
         on_straight = np.diff(np.clip(line.stations, a, b))
         with_curves = np.clip(line.stations + half, a, b)[1:] - np.clip(line.stations - half, a, b)[:-1]
-        scores.append(worth * (on_straight + with_curves / 100) * (with_curves > tol.SNAP_TO_EDGE))
+        can_serve = ~is_given & (with_curves > tol.SNAP_TO_EDGE)
+        scores.append(np.where(can_serve, fitness * (on_straight + with_curves / _BY_CURVE_ONLY), 0))
     is_free = np.zeros(len(line.lengths), dtype=bool)
-    for score in sorted(scores, key=np.count_nonzero):
-        if count := np.count_nonzero(score * ~is_free):
-            is_free[np.argsort(-score * ~is_free, kind="stable")[choice % count]] = True
+    for score in sorted(scores, key=np.count_nonzero):  # The stretch with the least choice goes first.
+        untaken = np.where(is_free, 0, score)
+        if count := np.count_nonzero(untaken):
+            is_free[np.argsort(-untaken, kind="stable")[choice % count]] = True
     return is_free
 
 
 def _on_lattice(limits: NodeLimits, steps: Floats, offsets: Floats) -> NodeLimits:
     """With each limit on round grades, and on the change between two, drawn in to a multiple."""
     low, high = limits.low.copy(), limits.high.copy()
-    common = np.pad(steps[1:] * ((steps[1:] == steps[:-1]) & (offsets[1:] == offsets[:-1])), (1, 0))
+    is_alike = (steps[1:] == steps[:-1]) & (offsets[1:] == offsets[:-1])
+    common = np.pad(np.where(is_alike, steps[1:], 0), (1, 0))
     for group, step, offset in ((GRADE, steps, offsets), (CHANGE, common, 0 * offsets)):
         k = np.flatnonzero(step)
-        low[group, k] = np.ceil((low[group, k] + offset[k] - tol.GRADE_MET / 2) / step[k]) * step[k] - offset[k]
-        high[group, k] = np.floor((high[group, k] + offset[k] + tol.GRADE_MET / 2) / step[k]) * step[k] - offset[k]
+        fewest, most = steps_within(low[group, k], high[group, k], step[k], offset[k])
+        low[group, k], high[group, k] = fewest * step[k] - offset[k], most * step[k] - offset[k]
     return NodeLimits(limits.stations, low, np.maximum(low, high))

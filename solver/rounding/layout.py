@@ -13,8 +13,8 @@ from gradeline.solver.model.arrays import Flags, Floats
 from gradeline.solver.model.profile import Profile
 from gradeline.solver.rounding.multiples import Rounding
 
-_STATIONS = np.array([0, -1, 1, -2, 2])  # steps from the nearest multiple that are tried
-_CURVES = np.array([0, -1, 1, -2, -3, -4])  # and from the next multiple up
+_STATION_STEPS = np.array([0, -1, 1, -2, 2])  # steps from the nearest multiple that are tried
+_CURVE_STEPS = np.array([0, -1, 1, -2, -3, -4])  # and from the next multiple up
 _LOST_BEND = 10  # A metre of level that a shorter curve cannot bend by counts as this many, since other PVIs must move.
 _BROKEN = 1e6  # the cost of each metre by which a rule on the layout is broken; other costs are in square metres
 
@@ -23,15 +23,14 @@ def round_layout(line: Profile, table: ConstraintTable, rounding: Rounding) -> P
     """Its levels are only a start for the descent."""
     stations, curves = _options(line, table, rounding)
     own = _own_costs(line, table, rounding, stations, curves)
-    shape = len(line.lengths), len(_STATIONS), len(_STATIONS)
+    shape = len(line.lengths), len(_STATION_STEPS), len(_STATION_STEPS)
     starts, ends = np.broadcast_to(stations[:-1, :, None], shape), np.broadcast_to(stations[1:, None, :], shape)
     along = table.over(starts.ravel(), ends.ravel())
-    least, tangents = (
-        np.maximum(along.element_length, tol.SNAP_TO_EDGE).reshape(shape),
-        along.tangent_length.reshape(shape),
-    )
+    least = np.maximum(along.element_length, tol.SNAP_TO_EDGE).reshape(shape)
+    tangents = along.tangent_length.reshape(shape)
     tangents[[0, -1]] = 0
     short, room = _beyond(least - (ends - starts)), ends - starts - tangents
+    # A state is a PVI's station and curve. An element's arrays have those of its start, and then those of its end.
     best, came = own[0].ravel(), []
     for e in range(len(line.lengths)):
         overlap = (curves[e][None, :, None, None] + curves[e + 1]) / 2 - room[e][:, None, :, None]
@@ -41,7 +40,7 @@ def round_layout(line: Profile, table: ConstraintTable, rounding: Rounding) -> P
     path = [int(best.argmin())]
     for before in reversed(came):
         path.append(int(before[path[-1]]))
-    pvis, (station, curve) = np.arange(len(path)), np.divmod(path[::-1], len(_CURVES))
+    pvis, (station, curve) = np.arange(len(path)), np.divmod(path[::-1], len(_CURVE_STEPS))
     x, grades = stations[pvis, station], np.gradient(line.levels, line.stations)
     found = Profile(x, line.levels + grades * (x - line.stations), curves[pvis, curve])
     # Where two PVIs could not be kept apart, the first goes.
@@ -54,41 +53,52 @@ def _options(line: Profile, table: ConstraintTable, rounding: Rounding) -> tuple
     x, lengths = line.stations[:, None], line.curves[:, None]
     (step, origin), curve_step = rounding.steps("station", x), rounding.steps("curve_length", x)[0]
     nearest = origin + step * np.round((x - origin) / np.where(step > 0, step, 1))
-    stations = np.where(step > 0, nearest + step * _STATIONS, x + curve_step / 2 * _STATIONS)
+    stations = np.where(step > 0, nearest + step * _STATION_STEPS, x + curve_step / 2 * _STATION_STEPS)
     above = curve_step * np.ceil(lengths / np.where(curve_step > 0, curve_step, 1) - tol.WHOLE)
     least = np.minimum(table.at(line.stations).curve_length[:, None], lengths)
-    curves = np.where(curve_step > 0, above + curve_step * _CURVES, np.maximum(lengths + step * _CURVES, least))
+    curves = np.where(
+        curve_step > 0, above + curve_step * _CURVE_STEPS, np.maximum(lengths + step * _CURVE_STEPS, least)
+    )
     is_held = table.further.kept(line)
     is_held[[0, -1]] = True
     stations[is_held], curves[is_held] = x[is_held], lengths[is_held]
-    return stations, np.where(curves > tol.SAME_STATION, curves, 0) * (lengths > 0)
+    return stations, np.where((curves > tol.SAME_STATION) & (lengths > 0), curves, 0)
 
 
 def _own_costs(line: Profile, table: ConstraintTable, rounding: Rounding, stations: Floats, curves: Floats) -> Floats:
     """For each PVI, station and curve length."""
     shape = *stations.shape, curves.shape[1]
     x, lengths = np.broadcast_to(stations[:, :, None], shape), np.broadcast_to(curves[:, None, :], shape)
+    is_round = rounding.is_round("station", x, x) & rounding.is_round("curve_length", lengths, x)
+    is_round |= table.further.kept(line)[:, None, None]
+    violations = _violations(line, table, x, lengths) + np.where(is_round, 0, _BROKEN)
+    costs = _squared_moves(line, table, x, lengths) + _BROKEN * violations
+    costs[[0, -1]] = 0
+    return np.asarray(costs)
+
+
+def _squared_moves(line: Profile, table: ConstraintTable, x: Floats, lengths: Floats) -> Floats:
+    """About how far the line moves in level, if each PVI takes these stations and curve lengths."""
     changes, was, was_long = (part[:, None, None] for part in (line.changes, line.stations, line.curves))
-    at = table.at(x.ravel())
-    down, up = (side.reshape(shape) for side in greatest_changes(at, lengths.ravel(), table.has_sight))
-    lost = np.maximum(np.maximum(changes - up, -changes - down), 0) * np.median(line.lengths) / 4
-    # The least terms keep a PVI that hardly bends where it was.
-    costs = (changes**2 + tol.ROUNDING) * ((x - was) ** 2 / 4 + (lengths - was_long) ** 2 / 64) + (
-        _LOST_BEND * lost
-    ) ** 2
+    # For a grade change of one, it moves by half of a change in station, and by an eighth of one in length.
+    moves = ((x - was) / 2) ** 2 + ((lengths - was_long) / 8) ** 2
+    allowed = greatest_changes(table.at(x.ravel()), lengths.ravel(), table.has_sight)
+    down, up = (side.reshape(x.shape) for side in allowed)
+    lost_bend = np.maximum(np.maximum(changes - up, -changes - down), 0) * np.median(line.lengths) / 4
+    # The tiny term keeps a PVI that hardly bends where it was.
+    return np.asarray((changes**2 + tol.ROUNDING) * moves + (_LOST_BEND * lost_bend) ** 2)
+
+
+def _violations(line: Profile, table: ConstraintTable, x: Floats, lengths: Floats) -> Floats:
+    """Of the rules on one PVI and its curve. A curve that passes a fence only limits a grade, so it counts for less."""
     grades = np.pad(line.grades, 1, mode="edge")[None].repeat(2, axis=0)
     ends = line.stations - line.curves / 2, line.stations + line.curves / 2
     back, ahead = (fence[:, None, None] for fence in curve_fences(table, *ends, grades[:, :-1], grades[:, 1:]))
     past_fence = _beyond(back - (x - lengths / 2)) + _beyond(x + lengths / 2 - ahead)
-    broken = _beyond(table.trespass(x.ravel(), lengths.ravel())) + _beyond(at.curve_length - lengths.ravel()) * (
-        lengths.ravel() > 0
-    )
-    broken += _enters_a_full_range(line, table, x).ravel()
-    is_round = rounding.is_round("station", x, x) & rounding.is_round("curve_length", lengths, x)
-    is_round |= table.further.kept(line)[:, None, None]
-    costs += _BROKEN * (broken.reshape(shape) + past_fence / _LOST_BEND + _BROKEN * ~is_round)
-    costs[[0, -1]] = 0
-    return np.asarray(costs)
+    trespass = _beyond(table.trespass(x.ravel(), lengths.ravel()).reshape(x.shape))
+    too_short = np.where(lengths > 0, _beyond(table.at(x.ravel()).curve_length.reshape(x.shape) - lengths), 0)
+    too_many = np.where(_enters_a_full_range(line, table, x), 1, 0)
+    return np.asarray(trespass + too_short + too_many + past_fence / _LOST_BEND)
 
 
 def _enters_a_full_range(line: Profile, table: ConstraintTable, stations: Floats) -> Flags:
@@ -100,4 +110,5 @@ def _enters_a_full_range(line: Profile, table: ConstraintTable, stations: Floats
 
 
 def _beyond(excess: Floats) -> Floats:
+    """A violation counts a metre more than it is, so that a small one never beats none."""
     return np.where(excess > tol.LENGTH_MET, excess + 1, 0.0)

@@ -64,11 +64,11 @@ def with_round_lengths(problem: ProfileProblem) -> ProfileProblem:
     whole = ((rules.start, rules.end),)
     spacings = [Limit("min_element_length", 0, whole), *limits_adding(rules, ElementLengthAtLeast)]
     tangents = limits_adding(rules, TangentLengthAtLeast)
-    for curve in [] if limits_adding(rules, CurveOptionalUpTo) else curves:
-        spacings += [
-            curve,
-            *(replace(one, value=one.value + curve.value, ranges=common(one.ranges, curve.ranges)) for one in tangents),
-        ]
+    if not limits_adding(rules, CurveOptionalUpTo):  # Every element then holds two half curves, and any tangent.
+        for curve in curves:
+            spacings.append(curve)
+            for one in tangents:
+                spacings.append(replace(one, value=one.value + curve.value, ranges=common(one.ranges, curve.ranges)))
     added = [*curves, *_raised([*spacings, *tangents], "min_element_length", rules, "round_station")]
     return replace(problem, rules=replace(rules, limits=tuple(dict.fromkeys((*rules.limits, *added)))))
 

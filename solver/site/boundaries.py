@@ -10,7 +10,8 @@ from gradeline.solver.model.ranges import Range
 
 _BATCH = 64  # sections that are compared with the boundary near them at once
 _ALONG_SECTION = 0.01  # metres; a boundary that is nowhere further than this from a section only grazes it
-_SMALL_CORNER = 0.5  # metres; sections give way to a corner that juts in by less, and are cut back to one that is more
+# In metres. Where a corner juts in by less, the limits beside it come in by as much. Otherwise they come in to it.
+_SMALL_CORNER = 0.5
 
 
 def boundary_offsets(
@@ -38,8 +39,9 @@ def boundary_offsets(
     kept = (np.abs(offset) < reach) & ~within(np.interp(gap + share, np.arange(len(stations)), stations), spanned)
     found[found > reach] = np.inf
     for i, along, across in np.unique(np.column_stack((gap, share, offset))[kept], axis=0).tolist():
-        for side in (side for side, sign in enumerate((1, -1)) if sign * across >= 0):
-            _give_way(found[int(i) : int(i) + 2, side], along, abs(across))
+        for side, sign in enumerate((1, -1)):
+            if sign * across >= 0:
+                _give_way(found[int(i) : int(i) + 2, side], along, abs(across))
     return found
 
 

@@ -10,6 +10,14 @@ _BATCH = 100_000  # faces
 _LOWEST, _HIGHEST = -900.0, 9000.0  # beyond any land, so a placeholder such as -9999
 _SMALL_PLACEHOLDERS = (-99.0, -99.9, -99.99, -99.999)  # Some land is as low as these,
 _APART = 20.0  # so they count only if no other level is within this many of the file's units.
+# Zeros are placeholders if the nearest other level is over both of these: in metres, and in usual steps between levels.
+_GAP_TO_ZERO, _STEPS_TO_ZERO = 2.0, 5
+_USUAL_STEP = 4.0  # metres, where there are too few levels to tell
+_MANY_ZEROS, _MANY_ZEROS_SHARE, _MANY_LEVELS = 5, 0.05, 50  # Beyond all three, the lowest other levels are not trusted.
+_FEW_STRAYS, _POINTS_FOR_A_STRAY, _LEAST_POINTS_FOR_A_STRAY = 3, 200, 8  # A small survey may have a larger share.
+_STRAY_WIDTHS, _STRAY_DISTANCE = 3, 1000.0  # A stray is this many times the survey's width from it, and so many metres.
+_SPIKE_SPREADS = 3  # A spike's height is over this many times the range of its neighbours' levels,
+_SPIKE_SLOPE = 0.3  # and its sides are steeper than this.
 
 
 def unlevelled(levels: Floats, unit: float = 1.0) -> Flags:
@@ -22,11 +30,11 @@ def unlevelled(levels: Floats, unit: float = 1.0) -> Flags:
     if not zero.any() or (zero | beyond).all():
         return beyond
     others = np.unique(np.abs(levels[~zero & ~beyond]))
-    step = float(np.median(np.diff(others))) if len(others) > 2 else 4.0
+    step = float(np.median(np.diff(others))) if len(others) > 2 else _USUAL_STEP
     # A profile cut through faces with a corner at zero has a few levels on the way down.
-    many = zero.sum() > max(0.05 * len(levels), 5) and len(others) > 50
+    many = zero.sum() > max(_MANY_ZEROS_SHARE * len(levels), _MANY_ZEROS) and len(others) > _MANY_LEVELS
     nearest = np.percentile(others, 5) / 5 if many else 0
-    return np.asarray(beyond | (zero & (max(others[0], nearest) > max(2.0, 5 * step))))
+    return np.asarray(beyond | (zero & (max(others[0], nearest) > max(_GAP_TO_ZERO, _STEPS_TO_ZERO * step))))
 
 
 def _is_small_placeholder(level: float) -> bool:
@@ -35,16 +43,16 @@ def _is_small_placeholder(level: float) -> bool:
 
 def strays(points: Floats) -> Flags:
     """A few points far from all the rest, such as a base station."""
-    few = max(len(points) // 200, min(len(points) // 8, 3))
+    few = max(len(points) // _POINTS_FOR_A_STRAY, min(len(points) // _LEAST_POINTS_FOR_A_STRAY, _FEW_STRAYS))
     ordered = np.partition(points[:, :2], (few, len(points) - 1 - few), axis=0)
     low, high = ordered[few], ordered[-1 - few]
     away = np.maximum(low - points[:, :2], points[:, :2] - high).max(axis=1)
-    return np.asarray(away > max(3 * (high - low).max(), 1000.0))
+    return np.asarray(away > max(_STRAY_WIDTHS * (high - low).max(), _STRAY_DISTANCE))
 
 
 def _stands_out(rise: Floats, spread: Floats, distance: Floats) -> Flags:
     """A summit also tops its neighbours, but gently, or by little more than they differ among themselves."""
-    return np.asarray((rise > SPIKE) & (rise > 3 * spread) & (rise > 0.3 * distance))
+    return np.asarray((rise > SPIKE) & (rise > _SPIKE_SPREADS * spread) & (rise > _SPIKE_SLOPE * distance))
 
 
 def spikes(points: Floats, faces: Ints) -> Ints:
@@ -75,7 +83,7 @@ def line_spikes(stations: Floats, levels: Floats) -> Ints:
 def grid_spikes(nodes: NDArray[np.floating], spacing: float) -> Ints:
     """Rows and columns."""
     here = nodes[1:-1, 1:-1]
-    row, column = np.nonzero(np.abs(here - nodes[1:-1, 2:]) > max(SPIKE, 0.3 * spacing))
+    row, column = np.nonzero(np.abs(here - nodes[1:-1, 2:]) > max(SPIKE, _SPIKE_SLOPE * spacing))
     ring = np.array([nodes[row + i, column + j] for i in range(3) for j in range(3) if (i, j) != (1, 1)], np.float64)
     low, high = ring.min(axis=0), ring.max(axis=0)
     rise = np.maximum(here[row, column] - high, low - here[row, column])

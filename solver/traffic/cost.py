@@ -13,7 +13,7 @@ from gradeline.solver.traffic.operation import Operation
 from gradeline.solver.traffic.route import Route
 from gradeline.solver.traffic.vehicles import CRAWL, Traffic, Vehicle
 
-_GRADES: Floats = np.linspace(0, 1, 10_001)
+_GRADES: Floats = np.linspace(0, 1, 10_001)  # at which the steady costs are tabulated
 _SPEEDS = 200  # at which the grade that full power can hold is worked out
 
 
@@ -27,29 +27,30 @@ class Correction(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class OperationCost(CostTerm):
-    """The stand-in has a share of what grades cost at a steady speed, since momentum saves the rest.
+    """`line` is the simulated cost. The methods that the search calls are the stand-in.
 
-    That share is the same everywhere, and the correction says where a rise truly costs more than it, or less.
+    The stand-in has a `share` of what grades cost at a steady speed, since momentum saves the rest. That share is the
+    same everywhere, and the `correction` says where a rise truly costs more than it, or less.
     """
 
     name = "operation"
     traffic: Traffic
     route: Route
-    share: float = 0.5
-    counts_length: bool = True  # What a level line costs matters to a plan, and would only blunt a profile's search.
+    share: float = 0.5  # The plan search uses this one, and the search for a profile tries others.
+    counts_length: bool = True  # Running on the level costs every profile the same, so only the plan search counts it.
     correction: Correction | None = None
 
     def by_level(self, sections: SectionLevels) -> Floats | None:
         if self.correction is None:
             return None
         (edges, prices, profile), earthwork = self.correction, sections.earthwork
-        lifts = sections.levels + (earthwork.held_offset - profile.level_at(earthwork.stations))[:, None]
-        return np.asarray(-np.diff(np.interp(earthwork.edges, edges, prices))[:, None] * lifts)
+        raised = sections.levels + (earthwork.held_offset - profile.level_at(earthwork.stations))[:, None]
+        return np.asarray(-np.diff(np.interp(earthwork.edges, edges, prices))[:, None] * raised)
 
     def by_grade(self, grades: Floats) -> Floats:
         costs = _steady_costs(self.traffic)
         added = np.interp(np.abs(grades), _GRADES, costs - costs[0])
-        return np.asarray(self.share * added + self.counts_length * costs[0])
+        return np.asarray(self.share * added + (costs[0] if self.counts_length else 0.0))
 
     def by_turn(self) -> float:
         """A curve resists as a rise does, but in both directions."""

@@ -16,7 +16,8 @@ from gradeline.solver.traffic.vehicles import CRAWL, Vehicle
 
 _SPEED_SPACING = 0.02  # metres a second, in the table of accelerations
 _SHORTEST_SUBSTEP = 0.25  # metres
-_SUBSTEP = 0.2  # metres for each unit of kinetic energy. At a low speed the tractive effort changes within a step.
+# At a low speed the tractive effort changes within a step, so a substep has this many metres for each unit of v²/2.
+_SUBSTEP = 0.2
 _MOST_GIVEN_UP = 0.5  # share of a speed limit that coasting may lose
 _LEAST_BRAKING = 1e-5  # share of its weight; a smaller force is rounding
 _ROUNDING = 1e-6  # of kinetic energy
@@ -74,7 +75,8 @@ class _Motion:
     def __init__(self, vehicle: Vehicle, course: Course) -> None:
         self._vehicle, self._course = vehicle, course
         climbs = course.rises + vehicle.curve_resistance * course.turns
-        self.drags = vehicle.weight * climbs / course.lengths / vehicle.inertia  # by step, of grade and curve
+        # By step, as a deceleration.
+        self.drags = vehicle.weight * climbs / course.lengths / vehicle.inertia  # of grades and curves
         self._steps = list(zip(course.lengths.tolist(), self.drags.tolist(), strict=True))
         padded = np.pad(course.limits, 1, mode="edge")
         self._limits = np.where(course.stops, 0.0, np.minimum(padded[:-1], padded[1:]))
@@ -84,7 +86,7 @@ class _Motion:
         self._resistance = tuple(part / vehicle.inertia for part in vehicle.resistance)
 
     def at_full_power(self) -> tuple[Floats, Flags]:
-        """And the steps on which it stalls."""
+        """The fastest run, and the steps on which it stalls."""
         ceiling, crawl = self.ceiling.tolist(), CRAWL**2 / 2
         found, stalled, at_a_crawl = ceiling[:1], [], self._acceleration(crawl)
         for (length, drag), most in zip(self._steps, ceiling[1:], strict=True):
@@ -116,12 +118,13 @@ class _Motion:
         return np.asarray(np.clip(np.minimum.accumulate((own + shed)[::-1])[::-1] - shed, 0, own))
 
     def _acceleration(self, kinetic: float) -> float:
+        """At full power on straight and level."""
         place = min(math.sqrt(2 * max(kinetic, 0.0)) / _SPEED_SPACING, len(self._accelerations) - 2)
         below, above = self._accelerations[int(place) : int(place) + 2]
         return below + (above - below) * (place % 1)
 
     def _powered(self, kinetic: float, length: float, drag: float) -> float:
-        """By the midpoint rule."""
+        """The kinetic energy after this length at full power, by the midpoint rule."""
         while length > 0:
             step = min(length, max(_SHORTEST_SUBSTEP, _SUBSTEP * kinetic))
             middle = kinetic + step / 2 * (self._acceleration(kinetic) - drag)
@@ -130,7 +133,7 @@ class _Motion:
         return kinetic
 
     def _coasted(self, kinetic: float, length: float, drag: float) -> float:
-        """By the midpoint rule. A negative length goes back along the course."""
+        """The same with no power and no brakes. A negative length goes back along the course."""
         a, b, c = self._resistance
         middle = max(kinetic - length / 2 * (a + b * math.sqrt(2 * kinetic) + 2 * c * kinetic + drag), 0.0)
         return kinetic - length * (a + b * math.sqrt(2 * middle) + 2 * c * middle + drag)

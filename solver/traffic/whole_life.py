@@ -25,7 +25,7 @@ _PLAIN_SHARES = (1.0, 0.4)  # tried with no correction. The first is exact for a
 _CORRECTED_SHARE = 0.05  # A larger share is steadier, but charges for humps that momentum carries a train over.
 _ROUNDS: dict[Effort, int] = {"quick": 6, "normal": 12, "thorough": 36}  # of correction
 _PATIENCE: dict[Effort, int] = {"quick": 4, "normal": 5, "thorough": 15}  # rounds without a gain
-_NEGLIGIBLE = 1e-3  # share of the cost of building
+_NEGLIGIBLE = 1e-3  # share of the cost of building; where grades cost the traffic less, there is no further search
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +68,7 @@ def optimise_whole_life(
     if plain.by_grade(cheapest.profile.grades) @ cheapest.profile.lengths > _NEGLIGIBLE * first.building:
         for share in _PLAIN_SHARES:
             trials.search(replace(plain, share=share), "quick")
-        _correct(trials, replace(plain, share=_CORRECTED_SHARE))
+        _search_with_corrections(trials, replace(plain, share=_CORRECTED_SHARE))
         if problem.effort != "quick" and trials.best is not first:
             trials.search(trials.best.stand_in, problem.effort)
     best = trials.best
@@ -112,10 +112,10 @@ class _Trials:
             return None
 
 
-def _correct(trials: _Trials, stand_in: OperationCost) -> None:
+def _search_with_corrections(trials: _Trials, stand_in: OperationCost) -> None:
     """The method of successive averages. One profile's correction alone would only move each hump somewhere else."""
     earthwork, effort = trials.problem.earthwork, trials.problem.effort
-    errors = [_error(stand_in, trial, earthwork.stations) for trial in trials.made]
+    errors = [_price_errors(stand_in, trial, earthwork.stations) for trial in trials.made]
     mean, idle = np.mean(errors, axis=0), 0
     for count in range(len(errors), len(errors) + _ROUNDS[effort]):
         best = trials.best
@@ -124,10 +124,10 @@ def _correct(trials: _Trials, stand_in: OperationCost) -> None:
         idle = 0 if trials.best is not best else idle + 1
         if trial is None or idle >= _PATIENCE[effort]:
             return
-        mean = mean + (_error(stand_in, trial, earthwork.stations) - mean) / (count + 1)
+        mean = mean + (_price_errors(stand_in, trial, earthwork.stations) - mean) / (count + 1)
 
 
-def _error(stand_in: OperationCost, trial: _Trial, stations: Floats) -> Floats:
+def _price_errors(stand_in: OperationCost, trial: _Trial, stations: Floats) -> Floats:
     """For each gap between sections, how much more a rise costs in the simulation than it does by grade."""
     grades = np.diff(trial.solution.profile.level_at(stations)) / np.diff(stations)
     slopes = (stand_in.by_grade(grades + GRADE_SPACING) - stand_in.by_grade(grades - GRADE_SPACING)) / GRADE_SPACING
