@@ -8,6 +8,8 @@ from gradeline.formats.stations import Stationing
 from gradeline.solver.model.arrays import Flags, Floats
 from gradeline.solver.model.results import REMAINDER_OF, Check
 
+WAYS = "with the stations", "against the stations"  # of travelling along a line
+
 
 def percent(grade: float, decimals: int = 3) -> str:
     return f"{round(100 * grade, decimals) + 0.0:.{decimals}f}%"

@@ -11,7 +11,7 @@ from gradeline.formats.write.drawings.lettering import shortened
 from gradeline.formats.write.drawings.plan_dxf import write_plan_dxf
 from gradeline.formats.write.drawings.space import LEFT, RIGHT, Box, Point, Space
 from gradeline.formats.write.geometry.features import words_for
-from gradeline.formats.write.geometry.outlines import round_stations, round_step
+from gradeline.formats.write.geometry.outlines import stations_to_label
 from gradeline.formats.write.geometry.shading import shades
 from gradeline.formats.write.plan_change import PlanChange, Relief
 from gradeline.formats.write.reports.columns import Columns, Table
@@ -23,8 +23,8 @@ from gradeline.solver.model.plan import Points
 _LAYERS = f"GIVEN-LINE CORRIDOR PLAN-AREAS SHIFT TABLES {' '.join(SHADES)}"
 _COARSER = 2  # The shading has one cell for this many of the grid's each way, which keeps the file small.
 _ROW, _COLUMN, _GAP = 5.0, 30.0, 20.0  # millimetres on paper
-_CHART = 300.0, 40.0  # millimetres on paper
-_LABELS = 8
+_CHART = 300.0, 40.0  # the width and the height of the shift's chart, in the same
+_LABELS = 8  # of stations on that chart, at most
 
 
 def write_plan_with_change(design: Design) -> bytes:
@@ -88,9 +88,7 @@ def _shift_chart(design: Design, change: PlanChange, space: Space, at: Point) ->
         )
     x = np.interp(change.stations, ends, (left, left + width))
     space.polyline("SHIFT", x, np.interp(change.shifts, (-most, most), (top - height, top)))
-    for mark in round_stations(
-        design.alignment, round_step(float(np.ptp(ends)) / _LABELS / words.metres) * words.metres
-    ):
+    for mark in stations_to_label(design.alignment, float(np.ptp(ends)) / _LABELS):
         along = float(np.interp(mark, ends, (left, left + width)))
         space.line("TABLES", (along, top - height), (along, top - height - mm))
         space.text("TABLES", words.station(mark, 0), (along, top - height - 3 * mm))
@@ -101,9 +99,9 @@ def _table(space: Space, table: Table, at: Point) -> float:
     """Returns the level of its foot."""
     (left, top), mm = at, space.mm
     space.text("TABLES", table.title, at, LEFT, size=3)
-    for k, column in enumerate(table.columns):
+    for k, column in enumerate(table.columns):  # The first is set from its left edge, and the others from their right.
         for row, text in enumerate([column.heading, *cell_texts(column)], 1):
-            place = left + (k + (k > 0)) * _COLUMN * mm, top - (row + 0.5) * _ROW * mm
+            place = left + (k + 1 if k else 0) * _COLUMN * mm, top - (row + 0.5) * _ROW * mm
             if text:
                 space.text("TABLES", text, place, RIGHT if k else LEFT)
     space.line("TABLES", (left, top - 2 * _ROW * mm), (left + len(table.columns) * _COLUMN * mm, top - 2 * _ROW * mm))

@@ -28,7 +28,8 @@ def write_stations(design: Design) -> bytes:
     if len(earthwork.soils) > 1:
         # The prefix keeps a soil's name from being taken for a formula.
         columns |= {f"cut_area_{s.name}_{unit}2": found.areas[:, k] / metres**2 for k, s in enumerate(earthwork.soils)}
-    areas = zip(earthwork.roadway.materials, earthwork.roadway.layer_areas.T * (earthwork.weights > 0), strict=True)
+    layer_areas = np.where(earthwork.weights > 0, earthwork.roadway.layer_areas.T, 0)  # Structures have none.
+    areas = zip(earthwork.roadway.materials, layer_areas, strict=True)
     columns |= {f"layer_area_{name}_{unit}2": own / metres**2 for name, own in areas}
     heights = zip(("left", "right"), np.abs(found.walls.T), strict=False)
     columns |= {f"wall_{side}_{unit}": own / metres for side, own in heights}

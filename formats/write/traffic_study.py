@@ -4,8 +4,6 @@ from typing import NamedTuple
 
 from gradeline.solver.traffic import Operation
 
-WAYS = "with the stations", "against the stations"
-
 
 class ProfileLife(NamedTuple):
     """One profile, built and operated."""

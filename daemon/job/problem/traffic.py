@@ -9,9 +9,9 @@ import numpy as np
 from gradeline.daemon.cache.stages import announce, recalled
 from gradeline.daemon.job.inputs import Job
 from gradeline.daemon.job.problem.vehicles import operation_cost
-from gradeline.formats.wording import Wording, stretches
+from gradeline.formats.wording import WAYS, Wording, stretches
 from gradeline.formats.write.design import Design
-from gradeline.formats.write.traffic_study import WAYS, ProfileLife, TrafficStudy
+from gradeline.formats.write.traffic_study import ProfileLife, TrafficStudy
 from gradeline.solver.api import Appraisal, ProfileProblem, Rival, Solution, appraise, no_dearer_than
 from gradeline.solver.model.profile import Profile
 from gradeline.solver.traffic import (

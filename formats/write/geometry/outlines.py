@@ -57,6 +57,12 @@ def round_stations(alignment: Alignment, step: float) -> Floats:
     return np.unique(np.clip(np.concatenate(found), start, end))
 
 
+def stations_to_label(alignment: Alignment, least_apart: float) -> Floats:
+    """Returns the round stations at the first round step, in the drawing's unit, of at least so many metres."""
+    metres = alignment.stationing.unit.metres
+    return round_stations(alignment, round_step(least_apart / metres) * metres)
+
+
 def even_step(stations: Floats, step: float) -> float:
     """Returns a step near `step` that is a multiple of the sections' spacing, so that it picks them evenly."""
     spacing = float(np.median(np.diff(stations)))

@@ -45,7 +45,9 @@ def slope_band(design: Design) -> SlopeBand | None:
     earthwork, alignment = design.earthwork, design.alignment
     if (tilt := earthwork.roadway.superelevation) is None:
         return None
-    normal = np.column_stack([side.normal_fall for side in earthwork.roadway.sides]) * (not tilt.gauge)
+    normal = np.column_stack([side.normal_fall for side in earthwork.roadway.sides])
+    if tilt.gauge:  # Cant is measured from level, whatever the ballast's own fall.
+        normal = np.zeros_like(normal)
     changes = np.flatnonzero(np.diff(normal, axis=0).any(axis=1))
     places = alignment.start, alignment.end, *tilt.stations, *earthwork.stations[np.append(changes, changes + 1)]
     stations = np.unique(np.clip(places, alignment.start, alignment.end).round(4))

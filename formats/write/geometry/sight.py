@@ -14,7 +14,8 @@ from gradeline.solver.rules import constraint_of, limits_adding
 
 FARTHEST = 3  # times the required distance; no more is measured
 _STEPS = 64  # in the required distance, at which the road is sampled
-_MOST_EYES = 6000
+_MOST_EYES = 6000  # stations from which the view is measured
+_NUDGE = 1e-6  # share of the greatest distance, over which the grade under a vehicle is taken
 
 
 class Sight(NamedTuple):
@@ -26,7 +27,7 @@ class Sight(NamedTuple):
 
 @lru_cache(maxsize=2)
 def sights(design: Design) -> list[Sight]:
-    """For each of the two rules that is set. Where zones differ in their heights, each has its own."""
+    """One for sight by day and one by headlight, if each has a limit. A zone is measured with its own heights."""
     found = (limits_adding(design.rules, kind) for kind in (SightAtLeast, HeadlightAtLeast))
     return [_sight(design.ours.profile, limits) for limits in found if limits]
 
@@ -46,9 +47,10 @@ def available(profile: Profile, eyes: Floats, way: int, rule: SightAtLeast | Hea
             horizon[k] = np.maximum(horizon[k], np.where(ahead > away[k, None], slopes[:, None], -np.inf))
         clear = rises + rule.target - rule.eye - horizon * ahead
     else:
-        nudge = most * 1e-6
+        nudge = most * _NUDGE
         grades = (profile.level_at(eyes) - profile.level_at(eyes - way * nudge)) / nudge
         clear = rule.height + np.outer(grades + rule.spread, ahead) - rises
+    # The view ends between the last sample that is clear and the first that is not.
     first, rows = np.maximum((clear < 0).argmax(axis=1), 1), np.arange(len(eyes))
     before, after = clear[rows, first - 1], clear[rows, first]
     between = ahead[first - 1] + ahead[0] * before / np.where(before > after, before - after, np.inf)

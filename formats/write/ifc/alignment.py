@@ -16,14 +16,14 @@ from gradeline.formats.write.extra_names import IFC
 from gradeline.formats.write.geometry.plan_or_straight import plan_or_straight
 from gradeline.formats.write.ifc.horizontal import horizontal_segments
 from gradeline.formats.write.ifc.segments import Segment, curve_segments
-from gradeline.formats.write.ifc.step import DERIVED, StepWriter, Token, item, typed
+from gradeline.formats.write.ifc.step import DERIVED, StepWriter, Token, enumerated, typed
 from gradeline.formats.write.ifc.vertical import chord_joints, distances_along, vertical_segments
 from gradeline.solver.model.plan import Plan
 from gradeline.solver.model.profile import Profile
 
 _PRECISION = 1e-5  # in the file's unit
 _EPSG = re.compile(r"EPSG:\d+")
-_FALSE = item("F")
+_FALSE = enumerated("F")
 
 
 class _Project(NamedTuple):
@@ -62,11 +62,18 @@ def alignment_as_ifc(alignment: Alignment, profile: Profile, project_name: str) 
 
 def _add_project(file: StepWriter, alignment: Alignment, name: str) -> _Project:
     length = _add_length_unit(file, alignment.stationing.unit)
-    radian = file.add("IfcSIUnit", DERIVED, item("PLANEANGLEUNIT"), None, item("RADIAN"))
+    radian = file.add("IfcSIUnit", DERIVED, enumerated("PLANEANGLEUNIT"), None, enumerated("RADIAN"))
     world = file.add("IfcAxis2Placement3D", file.point(0, 0, 0), None, None)
     context = file.add("IfcGeometricRepresentationContext", None, "Model", 3, _PRECISION, world, None)
     axis_context = file.add(
-        "IfcGeometricRepresentationSubContext", "Axis", "Model", *[DERIVED] * 4, context, None, item("MODEL_VIEW"), None
+        "IfcGeometricRepresentationSubContext",
+        "Axis",
+        "Model",
+        *[DERIVED] * 4,
+        context,
+        None,
+        enumerated("MODEL_VIEW"),
+        None,
     )
     if alignment.system and _EPSG.fullmatch(alignment.system.definition):
         system = file.add("IfcProjectedCRS", alignment.system.definition, None, None, None, None, None, length)
@@ -77,13 +84,13 @@ def _add_project(file: StepWriter, alignment: Alignment, name: str) -> _Project:
 
 
 def _add_length_unit(file: StepWriter, unit: Unit) -> Token:
-    metre = file.add("IfcSIUnit", DERIVED, item("LENGTHUNIT"), None, item("METRE"))
+    metre = file.add("IfcSIUnit", DERIVED, enumerated("LENGTHUNIT"), None, enumerated("METRE"))
     if not unit.imperial:
         return metre
     dimensions = file.add("IfcDimensionalExponents", 1, 0, 0, 0, 0, 0, 0)
     size = file.add("IfcMeasureWithUnit", typed("IfcLengthMeasure", unit.metres), metre)
     name = "foot" if unit == FOOT else "US survey foot"
-    return file.add("IfcConversionBasedUnit", dimensions, item("LENGTHUNIT"), name, size)
+    return file.add("IfcConversionBasedUnit", dimensions, enumerated("LENGTHUNIT"), name, size)
 
 
 def _add_layout(file: StepWriter, kind: str, name: str, about: str | None, segments: list[Segment]) -> Token:
@@ -116,7 +123,9 @@ def _add_referents(file: StepWriter, plan: Plan, stationing: Stationing, curve: 
         )
         relative = file.add("IfcAxis2PlacementLinear", on_curve, None, None)
         placement = file.add("IfcLinearPlacement", None, relative, file.add("IfcAxis2Placement3D", *fixed))
-        referents.append(file.rooted("IfcReferent", stationing.label(station), None, placement, None, item("STATION")))
+        referents.append(
+            file.rooted("IfcReferent", stationing.label(station), None, placement, None, enumerated("STATION"))
+        )
         _add_stationing(file, referents[-1], mark, last)
         last = mark
     return referents
@@ -127,7 +136,7 @@ def _add_stationing(file: StepWriter, referent: Token, mark: Equation, last: Equ
     values = {"Station": typed("IfcLengthMeasure", float(mark.ahead))}
     if last:
         values["IncomingStation"] = typed("IfcLengthMeasure", last.ahead + last.way * (mark.station - last.station))
-    values["HasIncreasingStation"] = typed("IfcBoolean", item("T" if mark.way > 0 else "F"))
+    values["HasIncreasingStation"] = typed("IfcBoolean", enumerated("T" if mark.way > 0 else "F"))
     properties = [file.add("IfcPropertySingleValue", name, None, value, None) for name, value in values.items()]
     file.rooted(
         "IfcRelDefinesByProperties", None, [referent], file.rooted("IfcPropertySet", "Pset_Stationing", properties)

@@ -7,7 +7,7 @@ import numpy as np
 
 from gradeline.formats.read.model import STRAIGHT_CURVATURE
 from gradeline.formats.write.ifc.segments import End, Piece, Segment, straight_line
-from gradeline.formats.write.ifc.step import StepWriter, item
+from gradeline.formats.write.ifc.step import StepWriter, enumerated
 from gradeline.solver.model.plan import Element, Plan
 
 _TRANSITIONS = {
@@ -49,7 +49,7 @@ def _segment(file: StepWriter, one: Element) -> Segment:
         *(1 / bend if bend else 0.0 for bend in (first, last)),
         float(one.length),
         None,
-        item(_TRANSITIONS[one.shape] if first != last else "CIRCULARARC" if first else "LINE"),
+        enumerated(_TRANSITIONS[one.shape] if first != last else "CIRCULARARC" if first else "LINE"),
     )
     return Segment(parameters, _pieces(file, one))
 

@@ -7,7 +7,7 @@ import math
 from itertools import pairwise
 from typing import NamedTuple
 
-from gradeline.formats.write.ifc.step import StepWriter, Token, item, typed
+from gradeline.formats.write.ifc.step import StepWriter, Token, enumerated, typed
 
 _SAME_HEADING = 1e-6  # radians
 _SAME_CURVATURE = 1e-9
@@ -45,7 +45,7 @@ def curve_segments(file: StepWriter, segments: list[Segment]) -> list[Token]:
     return [
         file.add(
             "IfcCurveSegment",
-            item(joint),
+            enumerated(joint),
             file.placement(piece.start.point, piece.start.heading),
             typed("IfcLengthMeasure", float(piece.along)),
             typed("IfcLengthMeasure", float(piece.length)),

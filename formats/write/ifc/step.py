@@ -25,7 +25,7 @@ Value = Token | str | float | int | None | list["Value"] | list[Token] | list[fl
 DERIVED = Token("*")
 
 
-def item(name: str) -> Token:
+def enumerated(name: str) -> Token:
     """Returns an item of an enumeration, or with "T" or "F" a truth value."""
     return Token(f".{name}.")
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gradeline.formats.write.ifc.segments import End, Piece, Segment, straight_line
-from gradeline.formats.write.ifc.step import StepWriter, item
+from gradeline.formats.write.ifc.step import StepWriter, enumerated
 from gradeline.solver.model.arrays import Floats
 from gradeline.solver.model.plan import Plan
 from gradeline.solver.model.profile import Profile
@@ -79,7 +79,7 @@ def _segment(file: StepWriter, first: complex, last: complex, grade_in: float, g
         grade_in,
         grade_out if bend else grade_in,
         1 / bend if bend else None,
-        item("PARABOLICARC" if bend else "CONSTANTGRADIENT"),
+        enumerated("PARABOLICARC" if bend else "CONSTANTGRADIENT"),
     )
     if bend:
         parent = file.add("IfcPolynomialCurve", file.placement(), [0.0, 1.0], [first.imag, grade_in, bend / 2], None)

@@ -19,6 +19,13 @@ from gradeline.solver.model.arrays import Floats
 from gradeline.solver.model.plan import Element, Points
 
 _Tags = dict[int, list[str]]  # an entity's values, by group code
+# DXF's group codes. A point's Y has the code of its X plus ten.
+_TEXT, _NAME, _LINE_TYPE, _LAYER, _SUBCLASS, _OWNER = 1, 2, 6, 8, 100, 330
+_POINT, _SECOND_POINT, _VIEW_CENTRE, _TO_Y = 10, 11, 12, 10
+_SIZE = 40  # a text's height, a circle's radius or a viewport's width
+_VIEWPORT_HEIGHT, _BULGE, _VIEW_HEIGHT, _DASH, _ROTATION = 41, 42, 45, 49, 50
+_COLOUR, _VIEWPORT_ID, _FLAGS, _TAB_ORDER, _ALIGNMENT, _LINE_WEIGHT, _TRUE_COLOUR = 62, 69, 70, 71, 72, 370, 420
+
 _MAIN_VIEWPORT = "1"  # the id of the viewport that shows the sheet itself
 _CLOSED = 1  # a polyline's flag
 _ARC_STEP = math.radians(1)
@@ -91,15 +98,18 @@ def box_round(points: Points) -> Box:
 
 def read_drawing(data: bytes) -> PlottedDrawing:
     records = list(_records(data))
-    dashes = {tags[2][0]: tuple(abs(float(one)) for one in tags[49]) for kind, tags in records if kind == "LTYPE"}
-    inks = {tags[2][0]: _ink(tags, dashes) for kind, tags in records if kind == "LAYER"}
+    dashes = {
+        tags[_NAME][0]: tuple(abs(float(one)) for one in tags[_DASH]) for kind, tags in records if kind == "LTYPE"
+    }
+    inks = {tags[_NAME][0]: _ink(tags, dashes) for kind, tags in records if kind == "LAYER"}
     figures, views = defaultdict[str, Figures](Figures), defaultdict[str, list[View]](list)
     for kind, tags in records:
         if kind == "VIEWPORT":
-            views[tags[330][0]] += [_view(tags)] if tags[69] != [_MAIN_VIEWPORT] else []
-        elif "AcDbEntity" in tags[100] and kind not in ("BLOCK", "ENDBLK", *_NOT_PLOTTED):
-            figures[tags[330][0]].items.append(_figure(kind, tags))
-    layouts = sorted((int(tags[71][0]), tags[330][-1]) for kind, tags in records if kind == "LAYOUT")
+            if tags[_VIEWPORT_ID] != [_MAIN_VIEWPORT]:
+                views[tags[_OWNER][0]].append(_view(tags))
+        elif "AcDbEntity" in tags[_SUBCLASS] and kind not in ("BLOCK", "ENDBLK", *_NOT_PLOTTED):
+            figures[tags[_OWNER][0]].items.append(_figure(kind, tags))
+    layouts = sorted((int(tags[_TAB_ORDER][0]), tags[_OWNER][-1]) for kind, tags in records if kind == "LAYOUT")
     model, *sheets = (Sheet(figures[owner], views[owner]) for _, owner in layouts)
     return PlottedDrawing(inks, model.figures, sheets)
 
@@ -118,36 +128,40 @@ def _records(data: bytes) -> Iterator[tuple[str, _Tags]]:
 def _ink(layer: _Tags, dashes: dict[str, tuple[float, ...]]) -> Ink:
     from ezdxf.colors import aci2rgb, int2rgb
 
-    index = int(layer[62][0])
-    colour = int2rgb(int(layer[420][0])) if layer[420] else (0, 0, 0) if index == _WHITE_OR_BLACK else aci2rgb(index)
-    return Ink(tuple(part / 255 for part in colour), int(layer[370][0]) / 100, dashes.get(layer[6][0], ()))
+    index = int(layer[_COLOUR][0])
+    indexed = (0, 0, 0) if index == _WHITE_OR_BLACK else aci2rgb(index)
+    colour = int2rgb(int(layer[_TRUE_COLOUR][0])) if layer[_TRUE_COLOUR] else indexed
+    weight = int(layer[_LINE_WEIGHT][0]) / 100  # It is stored in hundredths of a millimetre.
+    return Ink(tuple(part / 255 for part in colour), weight, dashes.get(layer[_LINE_TYPE][0], ()))
 
 
-def _points(tags: _Tags, code: int = 10) -> Points:
-    return np.array([complex(float(x), float(y)) for x, y in zip(tags[code], tags[code + 10], strict=True)])
+def _points(tags: _Tags, code: int = _POINT) -> Points:
+    return np.array([complex(float(x), float(y)) for x, y in zip(tags[code], tags[code + _TO_Y], strict=True)])
 
 
 def _view(tags: _Tags) -> View:
-    middle, half = complex(_points(tags)[0]), complex(float(tags[40][0]), float(tags[41][0])) / 2
-    factor = 2 * half.imag / float(tags[45][0])
+    middle, half = complex(_points(tags)[0]), complex(float(tags[_SIZE][0]), float(tags[_VIEWPORT_HEIGHT][0])) / 2
+    factor = 2 * half.imag / float(tags[_VIEW_HEIGHT][0])
     window = box_round(np.array([middle - half, middle + half]))
-    return View(window, factor, middle - factor * complex(_points(tags, 12)[0]))
+    return View(window, factor, middle - factor * complex(_points(tags, _VIEW_CENTRE)[0]))
 
 
 def _figure(kind: str, tags: _Tags) -> Shape | Label:
-    layer, points = tags[8][0], _points(tags)
+    layer, points = tags[_LAYER][0], _points(tags)
     if kind == "TEXT":
-        height, rotation = float(tags[40][0]), math.radians(float(tags[50][0]))
-        return Label(layer, from_literal(tags[1][0]), complex(points[0]), height, rotation, int(tags[72][0]))
+        height, rotation = float(tags[_SIZE][0]), math.radians(float(tags[_ROTATION][0]))
+        return Label(
+            layer, from_literal(tags[_TEXT][0]), complex(points[0]), height, rotation, int(tags[_ALIGNMENT][0])
+        )
     if kind == "LINE":
-        return Shape(layer, np.append(points, _points(tags, 11)))
+        return Shape(layer, np.append(points, _points(tags, _SECOND_POINT)))
     if kind == "CIRCLE":
-        return Shape(layer, points[0] + float(tags[40][0]) * _CIRCLE)
+        return Shape(layer, points[0] + float(tags[_SIZE][0]) * _CIRCLE)
     if kind == "HATCH":
         return Shape(layer, points[1:], is_filled=True)  # The first point gives only the hatch's plane.
     if kind == "LWPOLYLINE":
-        points = np.append(points, points[0]) if int(tags[70][0]) & _CLOSED else points
-        return Shape(layer, _with_arcs(points, list(map(float, tags[42]))) if tags[42] else points)
+        points = np.append(points, points[0]) if int(tags[_FLAGS][0]) & _CLOSED else points
+        return Shape(layer, _with_arcs(points, list(map(float, tags[_BULGE]))) if tags[_BULGE] else points)
     raise NotImplementedError(f"A drawing's {kind} cannot be plotted.")
 
 

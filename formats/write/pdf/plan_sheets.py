@@ -23,12 +23,8 @@ _NORTH_INSET = 14 + 14j
 
 
 def plan_sheets(design: Design, plan: Plan) -> PlottedDrawing:
-    unit, paper, scale, words = (
-        design.alignment.stationing.unit,
-        paper_of(design),
-        plan_scale(design),
-        words_for(design),
-    )
+    unit, words = design.alignment.stationing.unit, words_for(design)
+    paper, scale = paper_of(design), plan_scale(design)
     stations = plan.stations(_SAMPLES_APART * scale / 1000)
     line = plan.locate(stations)[0] * 1000 / scale
     stretches = list(_stretches(line, np.subtract(paper.room, np.multiply(_CLEAR, 2)).tolist()))

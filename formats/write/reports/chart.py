@@ -13,37 +13,33 @@ from gradeline.formats.write.geometry.drainage import turning_points
 from gradeline.formats.write.geometry.features import BARRIER, Feature, features, words_for
 from gradeline.formats.write.geometry.outlines import (
     formation,
-    multiples,
     outline,
-    round_stations,
-    round_step,
     with_crossings,
 )
 from gradeline.formats.write.geometry.roadway import slope_band
 from gradeline.formats.write.geometry.structures import Member, elevation, on_structures, structures_of
 from gradeline.formats.write.geometry.surveyed import surveyed_parts
+from gradeline.formats.write.reports.axes import BOTTOM, LEFT, RIGHT, TOP, Axes, Labels
 from gradeline.formats.write.reports.mass_haul import mass_haul
 from gradeline.solver.model.arrays import Floats
 
-LEFT, RIGHT, TOP, BOTTOM = 64, 974, 12, 222  # the edges of a chart's plotting area
 BAND, _BAND_MARGIN = 56, 6  # the height of the band of superelevation, and the room above and below its lines
 _LEAST_SLOPE = 0.025  # That band spans at least this.
 _ELEMENTS = 20  # A strip shows about this many elements, so that their grades can be read.
 _MOST_STRIPS = 40
 _LETTER = 7.6  # the height of capitals
-_POINTS = 2000  # A line on one strip has at most this many points, since more cannot be seen.
 
 _CHORD_ERROR = 0.005  # metres that a drawn line may stand off a vertical curve
 _STRUCTURE_EDGE = 1e-2  # metres; a point this far to each side of a structure's end makes the shading stop upright
-_MOST_LEVEL_STEPS = 7  # intervals of the grid, up a chart
-_MOST_STATION_STEPS = 14  # intervals of the grid, along a chart
-_STATION_LABELS_ACROSS = 20  # A station's label needs the room that this many would have along a chart.
 _HEADROOM = 1.3  # A strip is this many times as high as the largest range of levels, to leave room for names.
 _GRADE_WIDTH = 24  # An element that is drawn narrower than this has no room for its grade.
+_RELIEF_BELOW = 0.45  # The middle of a strip's levels is this share of the way up it, since names are at the top.
 _NAME_ROWS = 4  # rows of names at the top of a chart
+_NAME_PITCH, _NAME_GAP = 11.0, 6  # from one of those rows to the next, and between two names in a row
+_PROFILE_NAME, _HAUL_NAME = 18, 30  # the longest name on the profile and on the mass haul, in text heights
+_HALF_BAR, _BAR_POINTS = 3, 24  # of the bar that marks a stretch along the line
 _HAUL_MARGIN = 0.06  # the share of its range that is left clear above and below the mass-haul curve
 
-Labels = list[tuple[float, str]]
 Mark = tuple[str, str, float, float, str]  # a CSS class, an SVG path, and the name's x, y and text
 
 
@@ -55,47 +51,6 @@ class ChartLines(NamedTuple):
     design: Floats
     formation: Floats  # equal to the ground along a structure, so that no earthwork shows there
     theirs: Floats  # the input's profile, or the design again if the input has none
-
-
-@dataclass(frozen=True)
-class Axes:
-    """Maps stations from `start` to `end`, and values from `low` to `high`, to SVG coordinates."""
-
-    start: float
-    end: float
-    low: float
-    high: float
-
-    def x(self, station: float) -> float:
-        return round(LEFT + float((station - self.start) / (self.end - self.start)) * (RIGHT - LEFT), 1)
-
-    def y(self, value: float) -> float:
-        return round(BOTTOM - float((value - self.low) / (self.high - self.low)) * (BOTTOM - TOP), 1)
-
-    def points(self, stations: Floats, values: Floats) -> str:
-        """Returns a line as the `points` attribute of an SVG polyline."""
-        kept = np.linspace(0, len(stations) - 1, min(len(stations), _POINTS)).round().astype(int)
-        x = LEFT + (stations[kept] - self.start) / (self.end - self.start) * (RIGHT - LEFT)
-        y = BOTTOM - (values[kept] - self.low) / (self.high - self.low) * (BOTTOM - TOP)
-        return "%.1f,%.1f " * len(x) % tuple(np.column_stack((x, y)).ravel().tolist())
-
-    def grid_lines(self, unit: float) -> Labels:
-        """Returns the y and the label of each horizontal grid line. Labels are in multiples of `unit`."""
-        values = multiples(
-            self.low / unit, self.high / unit, round_step((self.high - self.low) / unit / _MOST_LEVEL_STEPS)
-        )
-        return [(self.y(value * unit), f"{value:z,.10g}") for value in values.tolist()]
-
-    def stations(self, design: Design) -> Labels:
-        """Returns the x and the label of each vertical grid line."""
-        words = words_for(design)
-        marks = round_stations(
-            design.alignment, round_step((self.end - self.start) / words.metres / _MOST_STATION_STEPS) * words.metres
-        )
-        marks = marks[(marks >= self.start) & (marks <= self.end)]
-        # A station equation can bring two round stations close together.
-        clear = np.diff(marks, append=np.inf) > (self.end - self.start) / _STATION_LABELS_ACROSS
-        return [(self.x(mark), words.station(mark)) for mark in marks[clear].tolist()]
 
 
 @dataclass(frozen=True)
@@ -166,7 +121,8 @@ def _strip(
     design: Design, part: ChartLines, relief: float, found: list[Feature], built: list[tuple[str, Member]]
 ) -> ChartStrip:
     words, profile, stations = words_for(design), design.ours.profile, part.stations
-    start, end, low = stations[0], stations[-1], float(np.min(part[1:]) + np.max(part[1:]) - 0.9 * relief) / 2
+    start, end = stations[0], stations[-1]
+    low = float(np.min(part[1:]) + np.max(part[1:])) / 2 - _RELIEF_BELOW * relief
     axes, edges = Axes(start, end, low, low + relief), np.clip(profile.stations, start, end).tolist()
     ratio = (BOTTOM - TOP) / relief * (end - start) / (RIGHT - LEFT)
     back = axes.points(stations[::-1], part.formation[::-1])
@@ -193,7 +149,7 @@ def _strip(
             if (b - a) / (end - start) * (RIGHT - LEFT) > _GRADE_WIDTH
         ],
         structures=[
-            (style, _band(axes, one.stations, one.upper, one.lower))
+            (style, _area_between(axes, one.stations, one.upper, one.lower))
             for style, one in built
             if one.stations[-1] > start and one.stations[0] < end
         ],
@@ -212,14 +168,14 @@ def _slope_lines(design: Design, axes: Axes) -> list[str]:
     return [" ".join(f"{axes.x(at)},{y:.1f}" for at, y in zip(seen, line, strict=True)) for line in lines]
 
 
-def _band(axes: Axes, stations: Floats, upper: Floats, lower: Floats) -> str:
+def _area_between(axes: Axes, stations: Floats, upper: Floats, lower: Floats) -> str:
     """Returns the SVG points of the area between two lines, clipped to the chart."""
     seen = np.unique(np.clip(stations, axes.start, axes.end))
     upper, lower = (np.clip(np.interp(seen, stations, line), axes.low, axes.high) for line in (upper, lower))
     return axes.points(seen, upper) + axes.points(seen[::-1], lower[::-1])
 
 
-def _marks(axes: Axes, stations: Floats, line: Floats, found: list[Feature], room: float = 18) -> list[Mark]:
+def _marks(axes: Axes, stations: Floats, line: Floats, found: list[Feature], room: float = _PROFILE_NAME) -> list[Mark]:
     """Returns each feature's name, with a leader up to it from `line`.
 
     A name is cut to `room` text heights and takes the first row that is free. It is left out if no row is.
@@ -233,15 +189,15 @@ def _marks(axes: Axes, stations: Floats, line: Floats, found: list[Feature], roo
         middle = min(max(x, LEFT + half), RIGHT - half)
         row = next((k for k, right in enumerate(taken) if right < middle - half), None)
         if row is not None:
-            taken[row] = middle + half + 6
-        top = TOP + 11.0 * (row or 0)
+            taken[row] = middle + half + _NAME_GAP
+        top = TOP + _NAME_PITCH * (row or 0)
         path = f"M{x},{y}V{top + 3}"
         if one.layer == "PITS":
             path += f"M{x},{y}m-5,-12h10l-2.5,5h-5z"
         if one.bar and end > start:
-            along, half_bar = np.linspace(start, end, 24), 3 * (axes.high - axes.low) / (BOTTOM - TOP)
+            along, half_bar = np.linspace(start, end, _BAR_POINTS), _HALF_BAR * (axes.high - axes.low) / (BOTTOM - TOP)
             levels = np.interp(along, stations, line)
-            path += f"M{_band(axes, along, levels + half_bar, levels - half_bar)}z"
+            path += f"M{_area_between(axes, along, levels + half_bar, levels - half_bar)}z"
         for level, way in ((one.low, 7), (one.high, -7)):
             if level is not None and axes.low < level < axes.high:
                 path += f"M{x},{axes.y(level)}l-4,{way}h8z"
@@ -261,5 +217,5 @@ def haul(design: Design) -> MassHaulChart:
         for one in features(design)
         if one.layer == "PITS" or one.details == (BARRIER,)
     ]
-    marks = _marks(axes, np.array([axes.start, axes.end]), np.full(2, axes.low), named, 30)
+    marks = _marks(axes, np.array([axes.start, axes.end]), np.full(2, axes.low), named, _HAUL_NAME)
     return MassHaulChart(axes.grid_lines(words_for(design).bulk[1]), axes.stations(design), axes.y(0), curves, marks)

@@ -25,6 +25,7 @@ def html_table(table: Table) -> str:
 
 
 def cell_texts(column: Column) -> list[str]:
+    """Returns the first `MOST_ROWS` cells as they are shown. Those that are text are escaped for HTML."""
     decimals = column.decimals if isinstance(column.decimals, Sequence) else repeat(column.decimals or 0)
     return list(map(_text, column.cells[:MOST_ROWS], decimals, repeat(column.plus)))
 

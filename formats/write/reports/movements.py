@@ -6,12 +6,14 @@ from gradeline.solver.earthwork import HaulMove
 from gradeline.solver.model.ranges import Range
 from gradeline.solver.model.soils import FILL_CLASSES
 
+NO_VOLUME = 1e-6  # cubic metres; a smaller move is rounding
+
 
 def movements_table(design: Design, make: Columns) -> Table | None:
     allocation, haul_schedule = design.allocation, design.ours.haul_schedule
     if allocation is None or haul_schedule is None or not (allocation.classes or allocation.pits):
         return None
-    moves = [move for move in haul_schedule.moves if move.volume > 1e-6]
+    moves = [move for move in haul_schedule.moves if move.volume > NO_VOLUME]
     columns = [
         Column("From", [_source(move) for move in moves]),
         *_stretches(make, "From", [_place(move, move.origin) for move in moves]),

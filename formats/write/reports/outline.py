@@ -26,15 +26,15 @@ class Decision(NamedTuple):
     keys: list[str]
 
 
-def _more(amount: float) -> str:
+def _more_or_less(amount: float) -> str:
     return "more" if amount >= 0 else "less"
 
 
 def _differs(design: Design, amount: float) -> str:
     """A difference in the objective, as what is said of a profile."""
     if objective_kind(design) == "money":
-        return f"costs {abs(amount):,.0f} {_more(amount)}"
-    return f"has {words_for(design).volume(abs(amount))} {_more(amount)} cut plus fill"
+        return f"costs {abs(amount):,.0f} {_more_or_less(amount)}"
+    return f"has {words_for(design).volume(abs(amount))} {_more_or_less(amount)} cut plus fill"
 
 
 def _traffic(design: Design, tables: Tables) -> str:
@@ -47,8 +47,8 @@ def _traffic(design: Design, tables: Tables) -> str:
     if round(building) == round(operation) == 0:
         return "No profile was found that costs less over its life than the cheapest to build, which this is."
     return (
-        f"This profile costs {abs(building):,.0f} {_more(building)} than the cheapest to build, "
-        f"and {abs(operation):,.0f} {_more(operation)} to operate."
+        f"This profile costs {abs(building):,.0f} {_more_or_less(building)} than the cheapest to build, "
+        f"and {abs(operation):,.0f} {_more_or_less(operation)} to operate."
     )
 
 
@@ -76,7 +76,7 @@ def _drainage(design: Design, tables: Tables) -> str:
         places = f", at {listed(cell_texts(low.columns[0]))}" if low.height <= _MOST_STATIONS else ""
         sentences.append(f"{low.height} low point{' needs' if low.height == 1 else 's need'} an outlet{places}.")
     if flat := tables.get("flat-stretches"):
-        sentences.append(f"Vertical curves are nearly level in {flat.height} place{'s' * (flat.height > 1)}.")
+        sentences.append(f"Vertical curves are nearly level in {flat.height} place{'s' if flat.height > 1 else ''}.")
     return " ".join(sentences)
 
 
@@ -126,7 +126,7 @@ def decisions(design: Design, tables: Tables) -> list[Decision]:
 def folds(keys: Iterable[str]) -> dict[str, list[str]]:
     """The keys of the tables that follow the profile, by the title of their fold."""
     shown = {*_PLACED, *(key for _, _, own in _DECISIONS.values() for key in own)}
-    homes = {key: title for title, own in _FOLDS.items() for key in own}
+    fold_of = {key: title for title, own in _FOLDS.items() for key in own}
     rest = [key for key in keys if key not in shown]
-    found = {title: [key for key in rest if homes.get(key, _QUANTITIES) == title] for title in _FOLDS}
+    found = {title: [key for key in rest if fold_of.get(key, _QUANTITIES) == title] for title in _FOLDS}
     return {title: own for title, own in found.items() if own}

@@ -10,17 +10,20 @@ import numpy as np
 from gradeline.formats.wording import Wording
 from gradeline.formats.write.design import Design
 from gradeline.formats.write.geometry.features import words_for
-from gradeline.formats.write.geometry.outlines import round_stations, round_step, runs
+from gradeline.formats.write.geometry.outlines import round_step, runs, stations_to_label
 from gradeline.formats.write.geometry.shading import shades
 from gradeline.formats.write.plan_change import PlanChange, Relief
-from gradeline.formats.write.reports.chart import LEFT, RIGHT
+from gradeline.formats.write.reports.axes import LEFT, RIGHT
 from gradeline.solver.model.arrays import Flags, Floats
 from gradeline.solver.model.plan import Plan, Points
 
 _WIDTH = 1000  # of every figure, in its own units
 _POINTS = 400  # of a line, on each map
 _LABELS = 8  # of stations, on each map and on the chart
-_LABEL_OFFSET = 16
+_LABEL_OFFSET, _TICK = 16, 6  # from the line to a station's label, and to the end of its tick
+_LABEL_INSET = 8  # A label that is nearer to the edge of a map is left out.
+_OVERRUN = _WIDTH / 20  # Lines are drawn this far beyond the edge, so that none ends in sight.
+_BARS_ACROSS = 12  # The scale bar is the first round length that fits at most this many times across a map.
 _DARKEST, _LIGHTEST = 150, 252  # greys, out of 255
 _SHIFT_TOP, _SHIFT_BOTTOM = 10, 130
 
@@ -59,6 +62,7 @@ def _map(design: Design, change: PlanChange, relief: Relief, shade: Floats) -> P
     width, height = zoom * columns, zoom * rows
 
     def placed(points: Points) -> Points:
+        """From the survey's coordinates to the figure's, in which y runs downwards."""
         return np.asarray(zoom * np.conj((points - relief.origin) / relief.step + 0.5 + 0.5j) + 1j * height)
 
     def is_shown(points: Points, margin: float) -> Flags:
@@ -68,7 +72,7 @@ def _map(design: Design, change: PlanChange, relief: Relief, shade: Floats) -> P
     def path(lines: list[Points], *, whole: bool = False) -> str:
         parts = [placed(line) for line in lines]
         if not whole:
-            parts = [part[first:stop] for part in parts for first, stop in runs(is_shown(part, _WIDTH / 20))]
+            parts = [part[first:stop] for part in parts for first, stop in runs(is_shown(part, _OVERRUN))]
         return "".join(
             "M" + " ".join(f"{point.real:.1f},{point.imag:.1f}" for point in part.tolist()) for part in parts
         )
@@ -82,19 +86,17 @@ def _map(design: Design, change: PlanChange, relief: Relief, shade: Floats) -> P
     left, right = design.ours.quantities.extent[::every].T
     works = [
         np.concatenate(((points + 1j * directions * left)[a:b], (points - 1j * directions * right)[a:b][::-1]))
-        for a, b in runs(is_shown(placed(points), _WIDTH / 20))
+        for a, b in runs(is_shown(placed(points), _OVERRUN))
     ]
     areas = {"dear": change.dear_land, "keep-out": change.rules.keep_out}
     paths = {style: path([ring for area in own for ring in area.rings], whole=True) for style, own in areas.items()}
     paths |= {"works": path(works, whole=True), "corridor": path(list(change.corridor))}
     paths |= {"theirs": path([traced(change.rules.given)]), "design": path([traced(plan)])}
 
-    marks = round_stations(
-        design.alignment, round_step((relief.end - relief.start) / _LABELS / words.metres) * words.metres
-    )
+    marks = stations_to_label(design.alignment, (relief.end - relief.start) / _LABELS)
     at, ahead = plan.locate(marks)
     places = placed(at + 1j * ahead * _LABEL_OFFSET * abs(relief.step) / zoom)
-    paths["ticks"] = path(list(np.column_stack((at, at + 1j * ahead * 6 * abs(relief.step) / zoom))))
+    paths["ticks"] = path(list(np.column_stack((at, at + 1j * ahead * _TICK * abs(relief.step) / zoom))))
     texts = [
         ("station", place, words.station(mark, 0)) for place, mark in zip(places.tolist(), marks.tolist(), strict=True)
     ]
@@ -104,9 +106,10 @@ def _map(design: Design, change: PlanChange, relief: Relief, shade: Floats) -> P
     labels = [
         (style, round(at.real, 1), round(at.imag, 1), text)
         for style, at, text in texts
-        if is_shown(np.array([at]), -8)[0]
+        if is_shown(np.array([at]), -_LABEL_INSET)[0]
     ]
-    bar, given = round_step(abs(relief.step) * columns / 12 / words.metres) * words.metres, Wording(change.stationing)
+    bar = round_step(abs(relief.step) * columns / _BARS_ACROSS / words.metres) * words.metres
+    given = Wording(change.stationing)
     return PlanMap(
         caption=f"{given.station(relief.start, 0)} to {given.station(relief.end, 0)} of the given plan",
         width=round(width, 1),
@@ -136,7 +139,7 @@ def shift_chart(design: Design) -> ShiftChart | None:
     most, ends = change.rules.max_shift, (alignment.start, alignment.end)
     x = np.interp(change.stations, ends, (LEFT, RIGHT))
     y = np.interp(change.shifts, (-most, most), (_SHIFT_BOTTOM, _SHIFT_TOP))
-    marks = round_stations(alignment, round_step((ends[1] - ends[0]) / _LABELS / words.metres) * words.metres)
+    marks = stations_to_label(alignment, (ends[1] - ends[0]) / _LABELS)
     limit = f"{most / words.metres:,.4g}"
     return ShiftChart(
         points=" ".join(f"{a:.1f},{b:.1f}" for a, b in zip(x.tolist(), y.tolist(), strict=True)),

@@ -9,6 +9,7 @@ from gradeline.formats.write.design import Design
 from gradeline.formats.write.geometry.features import words_for
 from gradeline.formats.write.plan_change import PlanChange, Totals
 from gradeline.formats.write.reports.columns import Column, Columns, Kind, Table
+from gradeline.formats.write.reports.summary import cost_name
 
 NO_BOUND = "The search is local, and a better plan may exist. Nothing is proved about other plans."
 
@@ -37,7 +38,7 @@ def _rows(totals: Totals, kinds: list[str]) -> dict[str, tuple[Kind, float]]:
         "Fill": ("volume", totals.fill),
         "Cut plus fill": ("volume", totals.cut + totals.fill),
     }
-    rows |= {f"Cost of {kind.replace('_', ' ')}": ("money", totals.costs.get(kind, 0.0)) for kind in kinds}
+    rows |= {f"Cost of {cost_name(kind)}": ("money", totals.costs.get(kind, 0.0)) for kind in kinds}
     return rows | ({"Cost": ("money", sum(totals.costs.values()))} if totals.costs else {})
 
 
@@ -60,7 +61,14 @@ def saving_table(change: PlanChange, make: Columns) -> Table:
 def bends_table(change: PlanChange, make: Columns) -> Table:
     bends, metres = change.bends, make.words.metres
     points = [None if bend.point is None else bend.point / metres for bend in bends]
-    ends = [bend.start for bend in bends[1:]] + [float(change.stations[-1])] * bool(bends)
+    next_starts = [*(bend.start for bend in bends), float(change.stations[-1])][1:]
+    lengths = {
+        "Radius": [bend.radius for bend in bends],
+        "Transition in": [bend.entry for bend in bends],
+        "Arc": [max(bend.end - bend.start - bend.entry - bend.exit, 0) for bend in bends],
+        "Transition out": [bend.exit for bend in bends],
+        "Straight ahead": [start - bend.end for bend, start in zip(bends, next_starts, strict=True)],
+    }
     columns = [
         Column("Bend", [str(k) for k in range(1, len(bends) + 1)]),
         make.stations("From", [bend.start for bend in bends]),
@@ -68,13 +76,7 @@ def bends_table(change: PlanChange, make: Columns) -> Table:
         Column("PI northing", [None if point is None else point.imag for point in points], make.words.unit, 3),
         Column("Turn", ["left" if bend.deflection > 0 else "right" for bend in bends]),
         Column("Deflection", [math.degrees(abs(bend.deflection)) for bend in bends], "°", 4),
-        make.of("length", "Radius", [bend.radius for bend in bends])._replace(decimals=2),
-        make.of("length", "Transition in", [bend.entry for bend in bends])._replace(decimals=2),
-        make.of("length", "Arc", [max(b.end - b.start - b.entry - b.exit, 0) for b in bends])._replace(decimals=2),
-        make.of("length", "Transition out", [bend.exit for bend in bends])._replace(decimals=2),
-        make.of("length", "Straight ahead", [end - b.end for b, end in zip(bends, ends, strict=True)])._replace(
-            decimals=2
-        ),
+        *(make.of("length", title, values)._replace(decimals=2) for title, values in lengths.items()),
     ]
     note = (
         f"The given plan has {change.given_bends}, and this one {len(bends)}. A compound curve shows its least radius."
@@ -92,8 +94,9 @@ def moved_table(change: PlanChange, make: Columns) -> Table:
         make.of("length", "Shift to the left", [item.shift for item in items]),
     ]
     note = "Each stays where it is on the ground, and takes the station of the nearest point of the new line."
-    pits = " A pit's side is not known, so the shift was added to its access."
-    return Table("Stations that moved", columns, note + pits * any(item.kind == "pit" for item in items))
+    if any(item.kind == "pit" for item in items):
+        note += " A pit's side is not known, so the shift was added to its access."
+    return Table("Stations that moved", columns, note)
 
 
 def plan_json(design: Design) -> dict[str, Any]:

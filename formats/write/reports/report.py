@@ -11,12 +11,14 @@ from gradeline.formats.write.geometry.structures import structures_of
 from gradeline.formats.write.html_templates import templates
 from gradeline.formats.write.reports import chart
 from gradeline.formats.write.reports.html_table import html_table
+from gradeline.formats.write.reports.line_chart import LineChart
 from gradeline.formats.write.reports.outline import decisions, folds
 from gradeline.formats.write.reports.plan_maps import plan_maps, shift_chart
 from gradeline.formats.write.reports.plan_tables import NO_BOUND, headline
 from gradeline.formats.write.reports.proof import proof_of, statement
-from gradeline.formats.write.reports.schedules import cost_parts, schedules
-from gradeline.formats.write.reports.sight import LineChart, sight_charts
+from gradeline.formats.write.reports.schedules import schedules
+from gradeline.formats.write.reports.sight import sight_charts
+from gradeline.formats.write.reports.summary import cost_parts
 from gradeline.formats.write.reports.viewer import viewer_data
 
 

@@ -1,24 +1,14 @@
-"""The tables of pavement layers, walls and superelevation, and what the report draws of them."""
-
-from typing import Any
+"""The tables of pavement layers, walls and superelevation."""
 
 import numpy as np
 
 from gradeline.formats.write.design import Design
-from gradeline.formats.write.drawings.pens import layer_tint
 from gradeline.formats.write.geometry.roadway import (
-    Shape,
     cant_unit,
-    layers_of,
-    limits_at,
-    shows_roadway,
     slope_band,
-    surface_of,
     walls,
-    walls_at,
 )
 from gradeline.formats.write.reports.columns import Column, Columns, Table
-from gradeline.solver.earthwork import Roadway
 
 
 def layer_volumes(design: Design) -> dict[str, float]:
@@ -31,7 +21,7 @@ def layers_table(design: Design, make: Columns) -> Table:
     widths = np.zeros(earthwork.roadway.layer_areas.shape)
     for side in earthwork.roadway.sides:
         is_laid = (side.thicknesses[:, 1:] + side.thicknesses[:, :-1]) > 0
-        widths += (is_laid * np.diff(side.offsets)[:, :, None]).sum(axis=1)
+        widths += np.where(is_laid, np.diff(side.offsets)[:, :, None], 0).sum(axis=1)
     columns = [
         Column("Material", list(volumes)),
         make.of("area", "Area in plan", earthwork.weights @ widths),
@@ -76,40 +66,3 @@ def superelevation_table(design: Design, make: Columns) -> Table | None:
         columns += [make.of("length", f"{side} widening", band.widening[:, k]) for k, side in sides]
     note += "A slope that falls outwards is negative. Each figure changes evenly from one station to the next."
     return Table("Superelevation", columns, note)
-
-
-def roadway_data(design: Design, every: int, per: float) -> dict[str, Any]:
-    """For the report's script, with every `every`th section. Many sections have one roadway, which is given once."""
-    roadway, shown = design.earthwork.roadway, range(0, len(design.earthwork.stations), every)
-    band, kinds, which = slope_band(design), dict[bytes, tuple[int, int]](), []
-    for i in shown if shows_roadway(design) else ():
-        figures = (part[i].round(3).tobytes() for side in roadway.sides for part in side)
-        which.append(kinds.setdefault(b"".join((roadway.depth[i].tobytes(), *figures)), (len(kinds), i))[0])
-    limited = shown if design.earthwork.side_limits or design.earthwork.wall else ()
-    return {
-        "materials": [(name, layer_tint(k)) for k, name in enumerate(roadway.materials)],
-        "kinds": [_roadway(roadway, i, per) for _, i in kinds.values()],
-        "which": which,
-        "walls": {k: own for k, i in enumerate(limited) if (own := [_listed(one, per) for one in walls_at(design, i)])},
-        "limits": {
-            k: [round(one * per, 2) for one in near] for k, i in enumerate(limited) if (near := limits_at(design, i))
-        },
-        "band": band and [(band.stations * per).tolist(), *(100 * band.rises.T).round(3).tolist()],
-        "cant": band and band.cants is not None and _cant_scale(design),
-    }
-
-
-def _cant_scale(design: Design) -> tuple[str, float]:
-    """The unit of cant, and how many of it make a slope of 1%."""
-    tilt, (symbol, size) = design.earthwork.roadway.superelevation, cant_unit(design)
-    return symbol, (tilt.gauge if tilt else 0.0) / 100 / size
-
-
-def _roadway(roadway: Roadway, i: int, per: float) -> dict[str, Any]:
-    layers = [(k, *_listed(shape, per)) for k, shape in layers_of(roadway, i)]
-    areas = (roadway.layer_areas[i] * per**2).round(2).tolist()
-    return {"surface": _listed(surface_of(roadway, i), per), "layers": layers, "areas": areas}
-
-
-def _listed(shape: Shape, per: float) -> list[list[float]]:
-    return [np.round(part * per, 2).tolist() for part in shape]

@@ -56,8 +56,8 @@ def sentence(design: Design, one: EasedRule) -> str:
 
 
 def dearest(design: Design) -> str:
-    """For the verdict, so never a mere estimate."""
-    found = [one for one in easings(design) if one.solved and one.saving >= _size(design)[1]]
+    """The sentence for the rule that saves most. It heads the report, so it is never a mere estimate."""
+    found = [one for one in easings(design) if one.solved and one.saving >= _objective_unit(design)[1]]
     return sentence(design, max(found, key=lambda one: one.saving)) if found else ""
 
 
@@ -83,17 +83,18 @@ def _where(words: Wording, one: EasedRule) -> str:
     return f" at {start}" if start == end else f" between {start} and {end}"
 
 
-def _size(design: Design) -> tuple[str, float]:
+def _objective_unit(design: Design) -> tuple[str, float]:
     """The objective's unit, and how many of the solver's make one."""
     return ("", 1) if design.objective == "cost" else words_for(design).bulk
 
 
 def _gain(design: Design, one: EasedRule) -> str:
-    unit, size = _size(design)
+    unit, size = _objective_unit(design)
     if (amount := one.saving / size) < 1:
         return "was not found to save anything" if one.solved else "might save next to nothing"
-    rounded = round(amount, 1 - math.floor(math.log10(amount)))
-    return f"{'saves' if one.solved else 'might save'} about {rounded:,.0f}" + f" {unit} of cut plus fill" * bool(unit)
+    rounded = round(amount, 1 - math.floor(math.log10(amount)))  # to two significant figures
+    gain = f"{'saves' if one.solved else 'might save'} about {rounded:,.0f}"
+    return f"{gain} {unit} of cut plus fill" if unit else gain
 
 
 def rule_costs_table(design: Design, make: Columns) -> Table:

@@ -1,25 +1,17 @@
 """The available sight distance, as charts and as a table of where it is least."""
 
-from typing import NamedTuple
-
 import numpy as np
 
+from gradeline.formats.wording import WAYS
 from gradeline.formats.write.design import Design
 from gradeline.formats.write.geometry.features import words_for
 from gradeline.formats.write.geometry.sight import FARTHEST, Sight, sights
-from gradeline.formats.write.reports.chart import Axes, Labels
+from gradeline.formats.write.reports.axes import Axes
 from gradeline.formats.write.reports.columns import Column, Columns, Table
+from gradeline.formats.write.reports.line_chart import KEY, LineChart, both_ways
 
-_WAYS = "with the stations", "against the stations"
-_MOST_POINTS = 900  # on a chart; each is the least of those that it stands for
-_HEADROOM = 1.04
-
-
-class LineChart(NamedTuple):
-    caption: str
-    grid_lines: Labels
-    stations: Labels
-    lines: list[tuple[str, str]]  # style and points
+_MOST_POINTS = 900  # on a line of a chart
+_HEADROOM = 1.04  # A chart is this many times as high as its greatest value.
 
 
 def sight_charts(design: Design) -> list[LineChart]:
@@ -30,7 +22,7 @@ def sight_table(design: Design, make: Columns) -> Table:
     rows = [(one, way, int(one.distances[way].argmin())) for one in sights(design) for way in range(2)]
     columns = [
         Column("Seen by", ["headlight" if one.is_by_headlight else "day" for one, _, _ in rows]),
-        Column("Travelling", [_WAYS[way] for _, way, _ in rows]),
+        Column("Travelling", [WAYS[way] for _, way, _ in rows]),
         make.of("radius", "Least available", [one.distances[way, k] for one, way, k in rows]),
         make.stations("From station", [float(one.stations[k]) for one, _, k in rows]),
     ]
@@ -45,12 +37,10 @@ def sight_table(design: Design, make: Columns) -> Table:
 def _chart(design: Design, sight: Sight) -> LineChart:
     words, stations = words_for(design), sight.stations
     axes = Axes(stations[0], stations[-1], 0, _HEADROOM * FARTHEST * float(np.nanmax(sight.required, initial=1)))
-    firsts = np.arange(0, len(stations), -(-len(stations) // _MOST_POINTS))
-    least = np.minimum.reduceat(sight.distances, firsts, axis=1)
-    lines = [(style, axes.points(stations[firsts], row)) for style, row in zip(("onward", "back"), least, strict=True)]
+    lines = both_ways(axes, stations, sight.distances, _MOST_POINTS)
     for part in np.split(np.arange(len(stations)), np.flatnonzero(np.diff(np.nan_to_num(sight.required))) + 1):
         if np.isfinite(sight.required[part[0]]):
             lines.append(("required", axes.points(stations[part[[0, -1]]], sight.required[part[[0, -1]]])))
     what = "lit by headlights" if sight.is_by_headlight else "at which an object can be seen"
-    caption = f"The distance {what}, in {words.unit}: solid {_WAYS[0]}, and dashed against them. The limit is in red."
+    caption = f"The distance {what}, in {words.unit}: {KEY}"
     return LineChart(caption, axes.grid_lines(words.metres), axes.stations(design), lines)

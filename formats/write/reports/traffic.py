@@ -4,20 +4,20 @@ from typing import Any
 
 import numpy as np
 
-from gradeline.formats.wording import listed
+from gradeline.formats.wording import WAYS, listed
 from gradeline.formats.write.design import Design
-from gradeline.formats.write.reports.chart import Axes
+from gradeline.formats.write.reports.axes import Axes
 from gradeline.formats.write.reports.columns import Column, Table
-from gradeline.formats.write.reports.sight import LineChart
-from gradeline.formats.write.traffic_study import WAYS, ProfileLife, TrafficStudy
-from gradeline.solver.traffic import HOUR, KMH, KWH, TONNE, Operation, RoundTrip, Run
+from gradeline.formats.write.reports.line_chart import KEY, LineChart, both_ways
+from gradeline.formats.write.traffic_study import ProfileLife, TrafficStudy
+from gradeline.solver.traffic import HOUR, KMH, KWH, TONNE, Operation, RoundTrip, Run, Vehicle
 
 _MINUTE = 60.0  # seconds
 _KILO = 1000.0
 _MPH = 0.44704  # metres a second
-_HEADROOM = 1.08
-_MOST_POINTS = 1500  # on a line of a chart; each is the slowest of those that it stands for
-_DECIMALS = 3
+_HEADROOM = 1.08  # A chart is this many times as high as the top speed.
+_MOST_POINTS = 1500  # on a line of a chart
+_DECIMALS = 3  # in result.json
 
 
 def traffic_tables(design: Design, study: TrafficStudy) -> dict[str, Table]:
@@ -131,9 +131,7 @@ def _vehicles(operation: Operation) -> Table:
         Column("Vehicle", [one.name for one in vehicles]),
         Column("Each way in a day", [one.per_day for one in vehicles], decimals=1),
         Column("Mass", [one.mass / TONNE for one in vehicles], "t", 1),
-        Column(
-            "Power", [float(one.effort_at(np.array([one.speed]))[0]) * one.speed / _KILO for one in vehicles], "kW", 0
-        ),
+        Column("Power", [_power_at_top_speed(one) / _KILO for one in vehicles], "kW", 0),
         Column("Greatest pull", [one.max_force / _KILO for one in vehicles], "kN", 0),
         Column("Efficiency", [100 * one.efficiency for one in vehicles], "%", 1),
         Column("Regeneration", [100 * one.regeneration for one in vehicles], "%", 1),
@@ -146,16 +144,16 @@ def _vehicles(operation: Operation) -> Table:
     return Table("Vehicles", columns, f"As simulated, defaults included. Power is at the wheel, at top speed.{sources}")
 
 
+def _power_at_top_speed(vehicle: Vehicle) -> float:
+    return float(vehicle.effort_at(np.array([vehicle.speed]))[0]) * vehicle.speed
+
+
 def _chart(design: Design, trip: RoundTrip) -> LineChart:
     (unit, size), stations, limits = _speed_unit(design), trip.forward.stations, trip.forward.limits
     axes = Axes(stations[0], stations[-1], 0, _HEADROOM * trip.vehicle.speed)
     starts = np.flatnonzero(np.diff(limits, prepend=0))
     ends = np.column_stack((stations[starts], stations[np.append(starts[1:], -1)])).ravel()
     lines = [("required", axes.points(ends, np.repeat(limits[starts], 2)))]
-    firsts = np.arange(0, len(stations), -(-len(stations) // _MOST_POINTS))
-    for style, speeds in (("onward", trip.forward.speeds), ("back", trip.backward.speeds[::-1])):
-        lines.append((style, axes.points(stations[firsts], np.minimum.reduceat(speeds, firsts))))
-    caption = (
-        f"The speed of {trip.vehicle.name}, in {unit}: solid {WAYS[0]}, and dashed against them. The limit is in red."
-    )
+    lines += both_ways(axes, stations, (trip.forward.speeds, trip.backward.speeds[::-1]), _MOST_POINTS)
+    caption = f"The speed of {trip.vehicle.name}, in {unit}: {KEY}"
     return LineChart(caption, axes.grid_lines(size), axes.stations(design), lines)

@@ -22,7 +22,7 @@ def clearances(plan: Plan, stations: Floats, reach: float) -> Floats:
     )
     own, other = np.concatenate((pairs, pairs[:, ::-1])).T
     seen = (centres[other] - centres[own]) / directions[own]  # ahead + to the left·i
-    counts = (seen.imag != 0) & (np.abs(stations[other] - stations[own]) > _APART)
-    own, seen, found = own[counts], seen[counts], np.full((len(stations), 2), np.inf)
+    is_in_the_way = (seen.imag != 0) & (np.abs(stations[other] - stations[own]) > _APART)
+    own, seen, found = own[is_in_the_way], seen[is_in_the_way], np.full((len(stations), 2), np.inf)
     np.minimum.at(found, (own, (seen.imag < 0).astype(np.int64)), np.abs(seen) ** 2 / (2 * np.abs(seen.imag)))
     return np.asarray(np.maximum(_SHORT_OF_IT * found, _LEAST))

@@ -100,12 +100,12 @@ class Corridor:
         distinct = [distinct_corners(roadway) for roadway in roadways]
         for (stations, sections), clear in zip(self._runs, self._clearances, strict=True):
             # A rib on an abutment or a portal is the nearest section, raised as the profile is.
-            lifts = self.design.ours.profile.level_at(stations) - self._levels[sections]
-            centres = mesh.add(stations, 0, roadways[0][sections, 0, LEVEL] + lifts)
+            rises = self.design.ours.profile.level_at(stations) - self._levels[sections]
+            centres = mesh.add(stations, 0, roadways[0][sections, 0, LEVEL] + rises)
             ribs: list[list[SectionRib]] = [[], []]
             for side, (k, i) in product(range(2), enumerate(sections.tolist())):
-                lift, place = (0, lifts[k]), Place(float(stations[k]), side, float(clear[k, side]))
-                roadway, slope = roadways[side][i] + lift, self._slopes[i][side] + lift
+                rise, place = (0, rises[k]), Place(float(stations[k]), side, float(clear[k, side]))
+                roadway, slope = roadways[side][i] + rise, self._slopes[i][side] + rise
                 ribs[side].append(section_rib(mesh, place, int(centres[k]), roadway, distinct[side][i], slope))
             for side in range(2):
                 mesh.join_all([one.rib for one in ribs[side]])

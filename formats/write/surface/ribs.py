@@ -43,7 +43,7 @@ def section_rib(
     mesh: Mesh, place: Place, centre: int, roadway: Floats, is_distinct: Flags, slope: Floats
 ) -> SectionRib:
     """Adds one side of a section. `centre` is the number of its first point, and `slope` starts at its last corner."""
-    keys, labels = _slope_marks(slope)
+    keys, labels = _slope_keys_and_labels(slope)
     line, is_new = _trimmed(
         np.vstack((roadway, slope[1:])), np.append(is_distinct, [True] * len(labels[1:])), place.clearance
     )
@@ -76,17 +76,15 @@ def _ray_rib(mesh: Mesh, end: StructureEnd, ray: Floats, k: int, section: Sectio
     if end.kind == CUT:  # Its ditch is dug only where there is ground to dig.
         line[1:, LEVEL] = np.minimum(line[1:, LEVEL], ray[1:, TOP])
     line = corners_of(np.vstack((line, ray[-1, [OFFSET, TOP]])))
-    ahead, aside, start = (
-        math.cos(RAY_ANGLES[k]),
-        math.sin(RAY_ANGLES[k]),
-        RAY_STARTS[k] * section.offsets[section.edge],
-    )
+    ahead, aside = math.cos(RAY_ANGLES[k]), math.sin(RAY_ANGLES[k])
+    start = RAY_STARTS[k] * section.offsets[section.edge]
     room = min(end.room / ahead, (section.place.clearance - start) / aside if aside else math.inf)
-    (keys, labels), is_new = _slope_marks(line), np.ones(len(line), bool)
+    (keys, labels), is_new = _slope_keys_and_labels(line), np.ones(len(line), bool)
     line, is_new = _trimmed(line, is_new, max(room - _LEAN * (len(line) + 1), _LEAN))
     is_from_edge = bool(RAY_STARTS[k] == 1)
-    distances, levels = _leaning(line[is_new])[int(is_from_edge) :].T
-    stations = end.station + end.way * (ahead * distances + _LEAN * (not is_from_edge))
+    # A ray from the roadway's edge begins on that point of the section. Any other begins just beyond the section.
+    distances, levels = _leaning(line[is_new])[1 if is_from_edge else 0 :].T
+    stations = end.station + end.way * (ahead * distances + (0 if is_from_edge else _LEAN))
     points = mesh.add(stations, _SIGNS[section.place.side] * (start + aside * distances), levels)
     points = np.append(section.rib.points[section.edge], points) if is_from_edge else points
     return Rib(points[np.cumsum(is_new) - 1], keys, labels)
@@ -97,7 +95,7 @@ def _angles(line: Floats) -> Floats:
     return np.asarray(np.arctan2(rises, runs))
 
 
-def _slope_marks(slope: Floats) -> tuple[Floats, list[Hashable]]:
+def _slope_keys_and_labels(slope: Floats) -> tuple[Floats, list[Hashable]]:
     """Returns the keys and the labels of a slope's corners. The far end of a wall is joined last of all."""
     keys, angles = _SLOPE_KEYS + slope[:, OFFSET] - slope[0, OFFSET], _angles(slope).round(_SLOPE_DECIMALS).tolist()
     if len(slope) > 1 and keys[-1] - keys[-2] < THIN:
@@ -106,7 +104,7 @@ def _slope_marks(slope: Floats) -> tuple[Floats, list[Hashable]]:
 
 
 def _trimmed(line: Floats, is_new: Flags, reach: float) -> tuple[Floats, Flags]:
-    """Ends a line at `reach`. Its points beyond that become one."""
+    """Ends a line at `reach`. Its points beyond that become one, so `is_new` is cleared for all but the first."""
     beyond = line[:, OFFSET] > reach
     if not beyond.any():
         return line, is_new.astype(bool)
@@ -116,5 +114,6 @@ def _trimmed(line: Floats, is_new: Flags, reach: float) -> tuple[Floats, Flags]:
 
 
 def _leaning(line: Floats) -> Floats:
+    """Returns the line with each point at least `_LEAN` beyond the one before."""
     steps = _LEAN * np.arange(len(line))
     return np.column_stack((np.maximum.accumulate(line[:, OFFSET] - steps) + steps, line[:, LEVEL]))
