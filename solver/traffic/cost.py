@@ -78,11 +78,12 @@ def _steady_costs(traffic: Traffic) -> Floats:
 
 
 def _yearly_cost(traffic: Traffic, vehicle: Vehicle) -> Floats:
-    """Energy is that at the speed which it holds on the level. Time is that at the speed which it holds uphill."""
+    """Of a metre each way. It cruises at the speed which it holds on the level, but takes longer uphill if it must."""
     speeds = np.linspace(vehicle.speed, min(CRAWL, vehicle.speed), _SPEEDS)
     held = np.maximum.accumulate((vehicle.effort_at(speeds) - vehicle.resistance_at(speeds)) / vehicle.weight)
     paces = np.interp(_GRADES, held, 1 / speeds)
     cruise = 1 / paces[:1]
     level, climb = vehicle.resistance_at(cruise), vehicle.weight * _GRADES
     energy = vehicle.energy_per_metre(level + climb, cruise) + vehicle.energy_per_metre(level - climb, cruise)
-    return np.asarray(vehicle.per_year * (traffic.price_of_energy(vehicle) * energy + vehicle.time_price * paces))
+    time = paces + paces[0]  # up, and down again
+    return np.asarray(vehicle.per_year * (traffic.price_of_energy(vehicle) * energy + vehicle.time_price * time))

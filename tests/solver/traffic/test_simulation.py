@@ -149,5 +149,6 @@ def test_the_stand_in_is_convex_and_exact_at_a_steady_speed():
 
     costs = term(TRAIN, replace(LORRY, time_price=0.02, energy_price=1e-8)).by_grade(np.linspace(-0.2, 0.2, 2001))
     assert np.diff(costs, 2).min() > -1e-6 and costs.min() > 0
-    expected = operation(TRAIN, line((0, 0), (5000, 50))).cost
-    assert 5000 * term(TRAIN).by_grade(np.array([0.01]))[0] == pytest.approx(expected)
+    for train in (TRAIN, replace(TRAIN, time_price=0.2)):
+        expected = operation(train, line((0, 0), (5000, 50))).cost
+        assert 5000 * term(train).by_grade(np.array([0.01]))[0] == pytest.approx(expected)
