@@ -12,7 +12,7 @@ from gradeline.formats.write.reports.plan_tables import plan_json
 from gradeline.formats.write.reports.proof import proof_of
 from gradeline.formats.write.reports.roadway import layer_volumes
 from gradeline.formats.write.reports.rule_costs import EasedRule, easings
-from gradeline.formats.write.reports.tidiness import tidiness_of
+from gradeline.formats.write.reports.tidiness import tidiness_json
 from gradeline.solver.api import Appraisal
 from gradeline.solver.earthwork import Wall
 
@@ -55,7 +55,7 @@ def write_result(design: Design) -> bytes:
             for one in flat_stretches(design)
         ],
         "rule_costs": list(map(_rule_cost, easings(design))),
-        **tidiness_of(design),
+        **tidiness_json(design),
         **_traffic(design),
         "input_profile": theirs and {**_totals(theirs), "breaks": [check.rule for check in theirs.broken]},
         **plan_json(design),

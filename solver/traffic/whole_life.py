@@ -14,6 +14,7 @@ from gradeline.solver.appraisal import appraise
 from gradeline.solver.explain import Explanation, explain
 from gradeline.solver.model.arrays import Floats
 from gradeline.solver.model.effort import Effort
+from gradeline.solver.model.profile import Profile
 from gradeline.solver.model.results import Conflict, NotFound
 from gradeline.solver.optimise import Solution, optimise
 from gradeline.solver.problem import ProfileProblem
@@ -31,7 +32,7 @@ _NEGLIGIBLE = 1e-3  # share of the cost of building; where grades cost the traff
 @dataclass(frozen=True, eq=False)
 class WholeLifeSolution(Solution):
     stand_in: OperationCost  # with which the search found it
-    cheapest_to_build: Solution
+    cheapest_to_build: Solution  # of all that were tried; by chance a later search can beat the first at that
 
 
 class _Trial(NamedTuple):
@@ -73,7 +74,8 @@ def optimise_whole_life(
             trials.search(trials.best.stand_in, problem.effort)
     best = trials.best
     found = {field.name: getattr(best.solution, field.name) for field in fields(Solution)}
-    return WholeLifeSolution(**found, stand_in=best.stand_in, cheapest_to_build=cheapest)
+    found["unrounded"] = trials.best_unrounded()
+    return WholeLifeSolution(**found, stand_in=best.stand_in, cheapest_to_build=trials.cheapest_to_build.solution)
 
 
 def explain_whole_life(
@@ -93,6 +95,22 @@ class _Trials:
     def best(self) -> _Trial:
         return min(self.made, key=lambda trial: (not trial.is_valid, trial.cost))
 
+    @property
+    def cheapest_to_build(self) -> _Trial:
+        return min(self.made, key=lambda trial: (not trial.is_valid, trial.building))
+
+    def best_unrounded(self) -> Profile | None:
+        """The profile that would have been chosen with no rounding, among those with the best one's spans.
+
+        Rounding moves each trial's simulated cost up or down by chance, and the best trial is apt to be a lucky one. So
+        its own unrounded profile would make rounding look like a saving.
+        """
+        spans = self.best.solution.spans
+        built = self.problem.with_spans(spans)
+        alike = (trial.solution for trial in self.made if trial.is_valid and trial.solution.spans == spans)
+        profiles = [solution.unrounded for solution in alike if solution.unrounded]
+        return min(profiles, key=lambda profile: appraise(profile, built).cost, default=None)
+
     def judge(self, stand_in: OperationCost, solution: Solution) -> _Trial:
         built = appraise(solution.profile, with_stand_in(self.problem, None).with_spans(solution.spans))
         self.made.append(_Trial(stand_in, solution, stand_in.operation(solution.profile), built.cost, not built.broken))
@@ -103,9 +121,8 @@ class _Trials:
         self._on_trial()
         problem = replace(with_stand_in(self.problem, stand_in), effort=effort)
         if keeps_spans:  # Placing viaducts and tunnels is most of a search's time.
-            problem = replace(problem, rules=replace(problem.rules, major_types=())).with_spans(
-                self.best.solution.spans
-            )
+            spans = self.best.solution.spans
+            problem = replace(problem, rules=replace(problem.rules, major_types=())).with_spans(spans)
         try:
             return self.judge(stand_in, optimise(problem, self.made[0].solution.restart))
         except (Conflict, NotFound):

@@ -50,7 +50,7 @@ def main(our_root, their_root, count):
         # The prices of land, length and PVIs are not set here. They are in the costs of the two searches.
         built = sum(result["cost"][line.name] for line in here.costs) if here.costs else cost
         same &= not here.broken and math.isclose(built, here.cost, rel_tol=SAME_PROFILE)
-        unrounded = (one["cost"]["total"] - one.get("rounding_cost", 0) for one in (result, ours[job]))
+        unrounded = (one.get("before_rounding", one["cost"]["total"]) for one in (result, ours[job]))
         same &= math.isclose(*unrounded, rel_tol=SAME_SEARCH) and math.isclose(cost, our_cost, rel_tol=SAME_ROUNDING)
         print(f"{job.name}: their work costs {built:.3f} there, {here.cost:.3f} here; in all {cost}, ours {our_cost}")
     return 0 if same else "The costs differ, or a profile breaks a rule here."

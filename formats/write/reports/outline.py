@@ -10,7 +10,7 @@ from gradeline.formats.write.reports.columns import Table
 from gradeline.formats.write.reports.html_table import cell_texts
 from gradeline.formats.write.reports.proof import objective_kind
 from gradeline.formats.write.reports.rule_costs import dearest
-from gradeline.formats.write.reports.tidiness import tidiness_of
+from gradeline.formats.write.reports.tidiness import rounding_cost
 
 _MOST_STATIONS = 5  # that a sentence names
 
@@ -67,7 +67,9 @@ def _pvis(design: Design, tables: Tables) -> str:
 
 
 def _rounding(design: Design, tables: Tables) -> str:
-    return f"This profile {_differs(design, tidiness_of(design)['rounding_cost'])} than the one before rounding."
+    if not (extra := rounding_cost(design)):
+        return "No better profile was found without round numbers."
+    return f"This profile {_differs(design, extra)} than the best that was found without round numbers."
 
 
 def _drainage(design: Design, tables: Tables) -> str:

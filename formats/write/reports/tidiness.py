@@ -8,11 +8,19 @@ from gradeline.formats.write.reports.proof import objective_kind, weighs_traffic
 from gradeline.solver.api import Appraisal
 
 
-def tidiness_of(design: Design) -> dict[str, Any]:
+def rounding_cost(design: Design) -> float:
+    """Never negative: if the rounded profile is the cheaper, it is also the best that is known without rounding."""
+    if not design.unrounded:
+        return 0.0
+    return max(_objective(design, design.ours) - _objective(design, design.unrounded), 0.0)
+
+
+def tidiness_json(design: Design) -> dict[str, Any]:
     """The entries of result.json. Each is there only if it was worked out."""
     found: dict[str, Any] = {}
     if design.unrounded:
-        found["rounding_cost"] = round(_objective(design, design.ours) - _objective(design, design.unrounded), 3)
+        found["rounding_cost"] = round(rounding_cost(design), 3)
+        found["before_rounding"] = round(_objective(design, design.unrounded), 3)
     if design.simpler:
         found["fewer_pvis"] = [{"pvis": one.pvis, "extra_cost": round(one.extra_cost, 3)} for one in design.simpler]
     return found
@@ -21,19 +29,22 @@ def tidiness_of(design: Design) -> dict[str, Any]:
 def rounding_table(design: Design, make: Columns) -> Table | None:
     if not design.unrounded:
         return None
-    before, after = _objective(design, design.unrounded), _objective(design, design.ours)
-    kind = objective_kind(design)
+    rounded, extra, kind = _objective(design, design.ours), rounding_cost(design), objective_kind(design)
+    best = rounded - extra
     columns = [
-        make.of(kind, "Before rounding", [before]),
-        make.of(kind, "Rounded", [after]),
-        make.of(kind, "Difference", [after - before]),
-        Column("Difference", [100 * (after - before) / before if before else None], "%", 2),
+        make.of(kind, "Best found without rounding", [best]),
+        make.of(kind, "Rounded", [rounded]),
+        make.of(kind, "Difference", [extra]),
+        Column("Difference", [100 * extra / best if best else None], "%", 2),
     ]
     note = (
         "Both profiles keep every other rule. The first already has each least length raised to a round number, and "
-        "what that cost is not shown. Between two exact levels one grade may stay unrounded. A saving means "
-        "that the search among round numbers came upon a better line."
+        "what that cost is not shown. Between two exact levels one grade may stay unrounded."
     )
+    if not extra:
+        note += " No profile that was found before rounding is better than this one, so it stands in both columns."
+    if weighs_traffic(design):
+        note += " Both costs are over the whole life, with the traffic simulated."
     return Table("What rounding cost", columns, note)
 
 

@@ -1,6 +1,8 @@
 """From the settings of a plain, round profile to result.json."""
 
+import json
 import tomllib
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +10,9 @@ import pytest
 import signed_profiles
 
 import gradeline
+from gradeline.formats.write.reports.report import write_report
+from gradeline.formats.write.reports.schedules import schedules
+from gradeline.formats.write.result_json import write_result
 from support import SETTINGS, landxml, levels_of, rolling, shared, straight, surface, write
 
 QUICK = {"search": {"effort": "quick"}, "explain": {"lower_bound": False, "rule_costs": 0}}
@@ -56,16 +61,40 @@ def test_a_revision_changes_the_profile_only_near_an_edit(tmp_path):
 
 def test_the_report_shows_sight_rounding_and_fewer_pvis(tmp_path):
     limits = tomllib.loads(SETTINGS)["limits"] | {"sight_distance": 150, "headlight_distance": 120}
-    more = {"limits": limits, "rounding": {"grade": "0.1%"}, "prices": {"pvi": 20}}
+    more = {"limits": limits, "rounding": {"grade": "0.2%"}, "prices": {"pvi": 20}}
     found = solved(tmp_path, more | {"explain": QUICK["explain"] | {"fewer_pvis": True}})
     found.write(tmp_path / "out")
     page, result = (tmp_path / "out" / "report.html").read_text(encoding="utf-8"), found.as_dict()
     assert page.count('class="required"') == 2 and 'id="fewer-pvis"' in page and 'id="rounding"' in page
     fewer = result["fewer_pvis"][0]
     assert f"with {fewer['pvis']} between the ends, in place of {len(result['pvis']) - 2}," in page
-    assert all(f"costs {abs(cost):,.0f} " in page for cost in (fewer["extra_cost"], result["rounding_cost"]))
+    assert all(f"costs {cost:,.0f} more" in page for cost in (fewer["extra_cost"], result["rounding_cost"]))
     assert result["cost"]["pvi"] == 20 * (len(result["pvis"]) - 2) > 20 * result["fewer_pvis"][0]["pvis"]
     assert result["cost"]["total"] == pytest.approx(sum(result["volume"].values()) + result["cost"]["pvi"], abs=0.01)
+
+
+def test_rounding_that_came_upon_a_better_profile_costs_nothing(tmp_path):
+    design = solved(tmp_path, {"rounding": {"grade": "0.2%"}})._design
+    lucky = replace(design, ours=design.unrounded, unrounded=design.ours)
+    result, page = json.loads(write_result(lucky)), write_report(lucky).decode()
+    assert result["rounding_cost"] == 0 and result["before_rounding"] > result["cost"]["total"]
+    assert "No better profile was found without round numbers." in page
+    assert schedules(lucky)["rounding"].columns[2].cells == [0]
+
+
+def test_a_zone_has_its_own_tangents_long_grades_and_low_points(tmp_path):
+    pairs = {"max_grade_length": [["1%", 200]], "max_mean_grade": [["0.9%", 300]]}
+    zone = {"from": 300, "to": 800, "min_tangent_length": 60, "no_low_point_in_cut": True} | pairs
+    limits = tomllib.loads(SETTINGS)["limits"] | {"min_tangent_length": 20, "max_grade_length": [["1.2%", 400]]}
+    rules = solved(tmp_path, {"limits": limits, "zone": [zone]})._design.rules
+    assert {(one.key, round(one.value, 9), one.ranges) for one in rules.limits if one.key in zone} == {
+        ("min_tangent_length", 20, ((0, 300), (800, 1000))),
+        ("min_tangent_length", 60, ((300, 800),)),
+        ("max_grade_length", 400, ((0, 1000),)),  # A zone never cuts a climb in two.
+        ("max_grade_length", 200, ((300, 800),)),
+        ("max_mean_grade", 0.009, ((300, 800),)),
+        ("no_low_point_in_cut", 1, ((300, 800),)),
+    }
 
 
 def test_a_modest_price_leaves_one_straight_on_a_rippled_plane():
