@@ -54,6 +54,29 @@ def test_a_limit(key, ranges, kept, broken):
     assert failures(limits=(Limit(key, broken, ranges),)) == [key]
 
 
+@pytest.mark.parametrize(
+    ("key", "zone", "parameters", "kept", "broken"),
+    [
+        ("min_tangent_length", (650, 800), (), 340, 340.001),  # The last element is free of it.
+        ("max_grade_length", (0, 1000), (0.005,), 700, 699.999),  # two elements that both fall
+        ("max_grade_length", (100, 450), (0.005,), 200, 199.999),  # the part of the climb that is in the zone
+        ("max_mean_grade", (0, 1000), (200,), 0.02, 0.019999),
+        ("max_mean_grade", (600, 1000), (200,), 0.009, 0.008999),  # half on each of the last two grades
+    ],
+)
+def test_a_limit_on_stretches_in_a_zone(key, zone, parameters, kept, broken):
+    assert failures(limits=(Limit(key, kept, (zone,), parameters=parameters),)) == []
+    assert failures(limits=(Limit(key, broken, (zone,), parameters=parameters),)) == [key]
+
+
+def test_a_zone_has_no_say_over_a_tangent_or_a_low_point_outside_it():
+    sag = Pvi(0, 104, 0), Pvi(300, 101, 100), Pvi(1000, 115, 0)  # Its low point is at 283.3, and 1.7 m deep.
+    zones = (0, 283), (283, 284), (284, 1000)
+    found = [failures(sag, limits=(Limit("no_low_point_in_cut", 1, (zone,)),)) for zone in zones]
+    assert found == [[], ["no_low_point_in_cut"], []]
+    assert failures(limits=(Limit("min_tangent_length", 500, ((700, 1000),)),)) == []
+
+
 @pytest.mark.parametrize("key", ["min_sag_radius", "min_curve_length"])
 def test_a_small_change_may_go_without_a_curve_only_by_leave(key):
     for leave, expected in ((0.002, []), (0.0019, [key])):

@@ -73,39 +73,43 @@ def no_pvi_in_a_zone(seed):
     return problem, [plain_cost(ground, x) for x in every_layout() if not ((x > 250) & (x < 650)).any()]
 
 
-def long_tangents(seed):
-    problem, ground = small(seed, Limit("min_tangent_length", 290, WHOLE))
-    return problem, [plain_cost(ground, x) for x in every_layout() if (np.diff(x[1:-1]) >= 290).all()]
+def long_tangents(seed, zone=WHOLE[0]):
+    problem, ground = small(seed, Limit("min_tangent_length", 290, (zone,)))
+
+    def is_kept(inner):
+        return ((np.diff(inner) >= 290) | (inner[1:] <= zone[0]) | (inner[:-1] >= zone[1])).all()
+
+    return problem, [plain_cost(ground, x) for x in every_layout() if is_kept(x[1:-1])]
 
 
-def short_steep_runs(seed):
-    problem, ground = small(seed, Limit("max_grade_length", 300, WHOLE, parameters=(0.01,)), shape=0.035 * STATIONS)
+def short_steep_runs(seed, zone=WHOLE[0]):
+    problem, ground = small(seed, Limit("max_grade_length", 300, (zone,), parameters=(0.01,)), shape=0.035 * STATIONS)
     costs = []
     for x in layouts(STATIONS, 200):
         for is_steep in map(np.array, product((True, False), repeat=len(x) - 1)):
-            if np.bincount(np.cumsum(~is_steep), np.diff(x) * is_steep).max() <= 300:
+            if np.bincount(np.cumsum(~is_steep), np.diff(np.clip(x, *zone)) * is_steep).max() <= 300:
                 costs.append(plain_cost(ground, x, grades=np.outer([-1, 1], np.where(is_steep, GRADE, 0.01))))
     return problem, costs
 
 
-def gentle_mean(seed):
-    problem, ground = small(seed, Limit("max_mean_grade", 0.02, WHOLE, parameters=(400,)), shape=0.03 * STATIONS)
-    rises = np.eye(9)[4:] - np.eye(9)[:-4]
-    more = np.vstack((rises, -rises)), np.full(10, 8.0)
+def gentle_mean(seed, zone=WHOLE[0]):
+    problem, ground = small(seed, Limit("max_mean_grade", 0.02, (zone,), parameters=(400,)), shape=0.03 * STATIONS)
+    rises = (np.eye(9)[4:] - np.eye(9)[:-4])[(STATIONS[:-4] >= zone[0]) & (STATIONS[4:] <= zone[1])]
+    more = np.vstack((rises, -rises)), np.full(2 * len(rises), 8.0)
     return problem, [plain_cost(ground, x, more=more) for x in layouts(STATIONS, 200)]
 
 
-def drained_valley(seed):
+def drained_valley(seed, zone=WHOLE[0]):
     valley = 0.03 * np.abs(STATIONS - 400)
     ground = small(seed, shape=valley)[1]
     controls, high = [Control("under", 400, high=ground[4] - 1)], np.where(STATIONS == 400, ground - 1, np.inf)
-    costs = []
+    in_zone, costs = (zone[0] <= STATIONS) & (zone[1] >= STATIONS), []
     for x in layouts(STATIONS, 200):
         for ways in map(np.array, product((1, -1), repeat=len(x) - 1)):
-            low = np.where(np.isin(STATIONS, x[1:-1][np.diff(ways) > 0]), ground, -np.inf)
+            low = np.where(np.isin(STATIONS, x[1:-1][np.diff(ways) > 0]) & in_zone, ground, -np.inf)
             grades = np.where(ways > 0, 0, -GRADE), np.where(ways > 0, GRADE, 0)
             costs.append(plain_cost(ground, x, low=low, high=high, grades=grades))
-    return small(seed, Limit("no_low_point_in_cut", 1, WHOLE), controls=controls, shape=valley)[0], costs
+    return small(seed, Limit("no_low_point_in_cut", 1, (zone,)), controls=controls, shape=valley)[0], costs
 
 
 def revision(seed, price=1500):
@@ -129,6 +133,21 @@ def test_against_every_layout_and_choice(case):
     assert cost_of(problem) == pytest.approx(min(costs), rel=3e-3)
     ground = np.array(problem.rules.zero_line)
     assert min(costs) > 1.01 * min(plain_cost(ground, x) for x in layouts(STATIONS, 200)), "The rule must bind."
+
+
+@pytest.mark.parametrize(
+    ("case", "seed", "zone"),
+    [
+        (long_tangents, 0, (500, 800)),
+        (short_steep_runs, 2, (0, 500)),
+        (gentle_mean, 0, (0, 500)),
+        (drained_valley, 0, (350, 450)),
+    ],
+)
+def test_in_a_zone_against_every_layout_and_choice(case, seed, zone):
+    problem, costs = case(seed, zone)
+    assert cost_of(problem) == pytest.approx(min(costs), rel=3e-3)
+    assert min(costs) < 0.995 * min(case(seed)[1]), "The rule must cost less than it does on the whole line."
 
 
 def one_curve(change, length):
