@@ -63,7 +63,7 @@ def with_plan_change(
         given_bends=len(list(_bends(rules.given))),
         corridor=edges,
         stations=stations,
-        shifts=given.sight(plan.locate(stations)[0]).offsets if to else np.zeros_like(stations),
+        shifts=given.project(plan.locate(stations)[0]).offsets if to else np.zeros_like(stations),
         items=tuple(search_start.mover.items(to)) if to else (),
         dear_land=tuple(area for area, _ in land_areas(job)),
         reliefs=reliefs(rules, terrains),
