@@ -35,7 +35,7 @@ from gradeline.solver.stages.finish import finish
 from gradeline.solver.stages.first_line import first_line
 from gradeline.solver.stages.local_search import local_search
 from gradeline.solver.stages.one_way import either_way
-from gradeline.solver.stages.redesign import redesign
+from gradeline.solver.stages.redesign import is_redesigned, redesign
 from gradeline.solver.stages.rescue import rescue
 from gradeline.solver.stages.round_numbers import round_lines
 from gradeline.solver.stages.seed import no_worse_than_seed
@@ -125,11 +125,14 @@ class _Stages:
         line = either_way(search, line)
         if self._problem.seed:
             line = no_worse_than_seed(search, line, self._problem.seed)
+        effort = self._problem.effort
+        is_brief = effort == "normal" and is_redesigned(search, effort)
         if not line.fit.valid:
             self._refuse_impossible()
-        if self._problem.effort != "quick" or not line.fit.valid:
-            line = local_search(search, line, dense)  # Stage 5
-        return line if line.fit.valid else rescue(search, line, dense)
+            line = redesign(search, line, effort) if is_brief else line  # It mends most lines, and sooner.
+        if effort != "quick" or not line.fit.valid:
+            line = local_search(search, line, dense, is_brief=is_brief)  # Stage 5
+        return line if line.fit.valid else rescue(search, line, dense, is_brief=is_brief)
 
     def with_best_culverts(self, search: SearchProblem, dense: Candidate) -> Scheme:
         if not dense.fit.valid:

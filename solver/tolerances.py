@@ -63,6 +63,7 @@ LOW_PRICE, LOW_PRICE_PULL = 0.2, 3
 ON_BOUND = 1e-10  # A level this near its bound is on it. For grades it is scaled by the elements' lengths.
 RATE_NOISE = 1e-11  # A limited quantity that changes by less than this share of a step is not really changing.
 STATIONARY = 1e-16  # A Newton step that promises less than this share of the cost is lost in double precision.
+NEARLY_STATIONARY = 1e-6  # With less promise than this, the multipliers are right enough to release limits by.
 WRONG_SIGN = 1e-7  # A multiplier releases its limit only if it exceeds this share of a node's usual cost.
 SUFFICIENT_DECREASE = 1e-4  # Armijo's condition, with the customary constant.
 COST_NOISE = 1e-13  # The share of a summed cost, or of a pivot, that may be rounding.

@@ -19,6 +19,7 @@ from gradeline.solver.compiled.kernels import kernel
 from gradeline.solver.model.arrays import Floats
 
 _STEPS_BEFORE_BLAND = 12  # steps without gain before Bland's least-index rule, which cannot cycle, takes over
+_FEW_NODES = 100  # A line with no more has too few limits to find for a bent step to pay.
 # The line search shortens a step that ends uphill by more than the first share of its starting slope, and lengthens one
 # that still goes downhill by more than the second.
 _OVERSHOT, _STILL_STEEP = 0.3, 0.5
@@ -63,16 +64,19 @@ def descend(objective: Objective, limits: NodeLimits, start: Floats) -> Descent:
             break
         basis = find_basis(x, active)
         newton_step(x, basis, gradient, hessian, step)
-        if -_dot(gradient, step) <= tol.STATIONARY * (abs(value) + scale):
+        promise = -_dot(gradient, step) / (abs(value) + scale)
+        # On a long line the limits that will go are plain well before the last digits have settled.
+        if promise <= tol.STATIONARY or (promise <= tol.NEARLY_STATIONARY and n > _FEW_NODES and not stalled):
             multipliers = lagrange_multipliers(x, basis, active, gradient)
             least, only_first = tol.WRONG_SIGN * scale / n, stalled > _STEPS_BEFORE_BLAND
-            if not _release(limits, basis, active, _scaled(multipliers, unit), least, only_first):
+            if _release(limits, basis, active, _scaled(multipliers, unit), least, only_first):
+                continue
+            if promise <= tol.STATIONARY:
                 return Descent(z[:n], multipliers, steps, True)
-            continue
         limited_quantities(x, step, rate)
         motion = Motion(now, rate, unit, _largest(step))
         room, (group, i, side) = ratio_test(limits, active, motion, 0, n)
-        is_bent, length = may_bend and room < 1 and stalled <= _STEPS_BEFORE_BLAND, 0.0
+        is_bent, length = may_bend and n > _FEW_NODES and room < 1 and stalled <= _STEPS_BEFORE_BLAND, 0.0
         if is_bent:
             reached = bent_step(limits, basis, active, motion, bent)
             is_bent = _dot(gradient, bent) < room * _dot(gradient, step)

@@ -17,9 +17,11 @@ from gradeline.solver.constraints.table import ConstraintTable
 from gradeline.solver.costs.term import CostTerm
 from gradeline.solver.model.arrays import Flags, Floats, Ints
 from gradeline.solver.model.profile import Profile
+from gradeline.solver.search.coarse_lines import FEW_NODES, coarser_nodes, on_all_nodes
 from gradeline.solver.search.repairs import Repairs, further_violations
 
 _MOST_ROUNDS = 10  # of adding the rules that depend on the answer
+_FAR_BEYOND = 1.0  # metres
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +61,7 @@ class LevelSubproblem:
 
     def fit(self, start: Profile, dense: bool = False) -> LevelFit:
         """The best levels for the layout of `start`. A `dense` line has no curves, and keeps only the convex rules."""
-        fit, was_repaired = self.fit_in_rounds(start, dense)
+        fit, was_repaired = self.fit_in_rounds(self._near_bounds(start) if dense else start, dense)
         if not was_repaired or dense:
             return fit
         # A repair is only one way to keep a rule. The start may have a better, which an SQP step found.
@@ -71,6 +73,15 @@ class LevelSubproblem:
             return fit
         # Other rules may leave no room to raise a low point.
         return min(fit, self.fit_in_rounds(start, may_raise=False)[0], key=lambda one: one.merit)
+
+    def _near_bounds(self, line: Profile) -> Profile:
+        """A start for a dense line. The descent would bring one that is far beyond a bound back a node at a time."""
+        if len(line.stations) < FEW_NODES or _violations(line, self.table.bounds).max(initial=0) < _FAR_BEYOND:
+            return line
+        kept = coarser_nodes(len(line.stations))
+        coarse = self._near_bounds(line.only(kept))
+        found = self.best_levels(coarse, dense_limits(coarse, self.table), self.table.bounds, dense=True)
+        return replace(line, levels=on_all_nodes(line.stations, kept, found.profile.levels))
 
     def fit_in_rounds(self, start: Profile, dense: bool = False, *, may_raise: bool = True) -> tuple[LevelFit, bool]:
         """Rules that depend on the answer are added where it breaks them. Also says whether any of `Repairs` was."""

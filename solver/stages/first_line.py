@@ -19,10 +19,10 @@ from gradeline.solver.constraints.table import ConstraintTable
 from gradeline.solver.model.arrays import Floats
 from gradeline.solver.model.profile import Profile
 from gradeline.solver.problem import ProfileProblem
+from gradeline.solver.search.coarse_lines import FEW_NODES, coarser_nodes, on_all_nodes
 from gradeline.solver.search.pvi_grid import dense_nodes
 
 _WIDTH, _SLOPE = 9.0, 1.5  # of the trapezoids
-_FEW_NODES = 40  # A line with fewer is quick enough to solve from a level start.
 # The line is rounded, so that the last digits, which do depend on the start, cannot steer the later stages.
 _GRADE_STEPS = 5000  # in a grade of one
 _ROUND_UP = 0.47  # It is not a half, because round limits give grades that lie exactly half way between two steps.
@@ -54,20 +54,18 @@ def plain_line(limits: NodeLimits, ground: Floats, restart: Floats | None = None
 def _from_coarser(limits: NodeLimits, ground: Floats) -> tuple[Floats, int]:
     """A start with most of the right limits active, from the answer on every third node.
 
-    Each step takes time in proportion to the nodes and finds one limit, so a level start would take quadratic time.
+    Each step takes time in proportion to the nodes, and a level start would need many more of them.
     """
     x = limits.stations
-    if len(x) < _FEW_NODES:
+    if len(x) < FEW_NODES:
         return np.full(len(x), ground.mean()), 0
-    kept = np.append(np.arange(0, len(x) - 2, 3), len(x) - 1)
+    kept = coarser_nodes(len(x))
     coarse, gaps, middles = unlimited(x[kept]), np.diff(x[kept]), (x[kept[:-1]] + x[kept[1:]]) / 2
     for fine, bounds in ((limits.low, coarse.low), (limits.high, coarse.high)):
         bounds[GRADE, :-1] = np.add.reduceat(fine[GRADE, :-1] * np.diff(x), kept[:-1]) / gaps
         bounds[CHANGE, 1:-1] = (fine[CHANGE] / np.gradient(x))[kept[1:-1]] * np.diff(middles)
     levels, steps = plain_line(coarse, ground[kept])
-    # Grades that run straight from one middle to the next share out each change evenly.
-    line = np.append(0, np.cumsum(np.interp((x[:-1] + x[1:]) / 2, middles, np.diff(levels) / gaps) * np.diff(x)))
-    return line + np.mean(levels - line[kept]), steps
+    return on_all_nodes(x, kept, levels), steps
 
 
 def _descend(limits: NodeLimits, ground: Floats, start: Floats) -> tuple[Floats, int]:

@@ -21,6 +21,7 @@ from gradeline.solver.stages.slide import slide, slide_pvis
 _IDLE_PER_PVI = 6  # arrangements tried without gain, for each PVI among tight controls
 _FEWEST_PVIS = 7  # that are counted for that
 _MOST_TRIALS = 400  # on a short line; a long one has fewer, since each is slower and gains less
+_BRIEF_TRIALS = 15  # on a valid line. Those of the redesign are a hundred times as quick, and find most of the same.
 _SHORT_PVIS, _SHORT_SEGMENTS = 15, 10  # the most that such a short line has
 _POOR = 1.1  # times the dense line's cost. A line that is dearer, or that breaks a rule, may be hiding a better one,
 _EFFORT_IF_POOR = 3  # so it has this many times the trials.
@@ -40,18 +41,19 @@ _MOST_DRAWS = 10  # for one arrangement that fits
 _EVEN_SHARE = 1e-3  # metres added to each element's claim on the spare length, so that the claims never sum to zero
 
 
-def local_search(search: SearchProblem, line: Candidate, dense: Candidate) -> Candidate:
+def local_search(search: SearchProblem, line: Candidate, dense: Candidate, *, is_brief: bool) -> Candidate:
+    """A brief search ends soon after it has a valid line. It suits a line that the redesign will go on with."""
     start = search.approximated(line)
-    found = _rearranged(search, start, dense.cost if dense.fit.valid else 0.0)
+    found = _rearranged(search, start, dense.cost if dense.fit.valid else 0.0, is_brief)
     if found is start:
         return line
     return best_of(line, slide(search, refine(search, found.profile, found.prices, line.band.spacing)))
 
 
-def _rearranged(search: SearchProblem, line: Candidate, dense_cost: float) -> Candidate:
+def _rearranged(search: SearchProblem, line: Candidate, dense_cost: float, is_brief: bool) -> Candidate:
     """Costs are taken from the line's band."""
     rng = np.random.default_rng(0)  # The same job must give the same answer.
-    tight, idle = _tight_places(line), 0
+    tight, idle, while_valid = _tight_places(line), 0, 0
     for trial in count():
         x, valid = line.profile.stations, line.fit.valid
         near = np.flatnonzero(_near(x, tight, _neighbourhood(line)))
@@ -61,10 +63,11 @@ def _rearranged(search: SearchProblem, line: Candidate, dense_cost: float) -> Ca
             not len(near)
             or idle >= effort * _IDLE_PER_PVI * max(len(near), _FEWEST_PVIS)
             or trial * slowness >= effort * _MOST_TRIALS
+            or (is_brief and while_valid >= effort * _BRIEF_TRIALS)
             or (line.fit.violation > _HOPELESS and idle >= _IDLE_IF_HOPELESS)
         ):
             break
-        idle += 1
+        idle, while_valid = idle + 1, while_valid + 1 if valid else 0
         stations = _arrangement(x, int(rng.choice(near)), search.table.least_length, rng)
         if stations is None or (valid and not search.movable(np.setdiff1d(stations, x)).all()):
             continue

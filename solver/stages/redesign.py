@@ -48,12 +48,14 @@ _MORE_CAUTION = 4
 _WORTH_REFINING = 5e-5  # share of the cost that the windows must promise, for the descent to be run on their line
 
 
-def redesign(search: SearchProblem, line: Candidate, effort: Effort) -> Candidate:
-    """Never dearer than `line`.
+def is_redesigned(search: SearchProblem, effort: Effort) -> bool:
+    """With no least length PVIs stay on the stations, and there is nothing to gain unless they are counted."""
+    return search.counts_pvis or (effort != "quick" and search.table.least_length > 0)
 
-    With no least length PVIs stay on the stations, and there is nothing to gain unless they are counted.
-    """
-    if not search.counts_pvis and (effort == "quick" or not search.table.least_length):
+
+def redesign(search: SearchProblem, line: Candidate, effort: Effort) -> Candidate:
+    """Never dearer than `line`."""
+    if not is_redesigned(search, effort):
         return line
     rng = np.random.default_rng(0)  # The same job must give the same answer.
     windows = WindowSearch(search, line, rng)

@@ -12,7 +12,7 @@ from gradeline.solver.stages.slide import slide
 _GRID_PARTS = (7, 16)  # into which the least length is cut; they differ from the usual 10 so that the nodes do
 
 
-def rescue(search: SearchProblem, line: Candidate, dense: Candidate) -> Candidate:
+def rescue(search: SearchProblem, line: Candidate, dense: Candidate, *, is_brief: bool) -> Candidate:
     """Let every PVI slide, and then run stages 2 to 5 again on other grids."""
     line = slide(search, line, all_pvis=True)
     for parts in _GRID_PARTS:
@@ -21,5 +21,5 @@ def rescue(search: SearchProblem, line: Candidate, dense: Candidate) -> Candidat
         step = max(search.table.least_length, float(np.median(np.diff(search.stations)))) / parts
         grid = with_bounds(even_grid(search.stations, step), search.table)
         found = final_line(search, elements(search, dense, [grid]), dense.prices)
-        line = best_of(line, local_search(search, slide(search, found, all_pvis=True), dense))
+        line = best_of(line, local_search(search, slide(search, found, all_pvis=True), dense, is_brief=is_brief))
     return line
