@@ -14,14 +14,14 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+from contextlib import suppress
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 FORMAT_EXTRAS = ("geotiff", "dwg")
-
-
+LEFT_BY_RUNS = ("__pycache__", ".gradeline", "gradeline-overview.html")  # the ends of their names
 OLDEST, NEWEST, NEWEST_ON_INTEL_MAC = (3, 11), (3, 14), (3, 13)  # for which every library has a wheel
 
 
@@ -51,22 +51,36 @@ def requirements_of(extras: list[str]) -> list[str]:
     return [requirement for extra in extras for requirement in known[extra]]
 
 
-def install(extra: str) -> None:
-    """Again only when a source file has changed: a new install compiles the optimiser anew."""
-    files = [ROOT / "pyproject.toml", *(ROOT / "sample_workspace").glob("*.*"), *ROOT.glob("sample_workspace/road/*.*")]
-    files += [path for folder in ("api", "daemon", "formats", "solver") for path in (ROOT / folder).rglob("*.*")]
-    sources = sorted(path for path in files if path.is_file() and "__pycache__" not in path.parts)
-    digest = hashlib.sha256(b"".join(bytes(path) + path.read_bytes() for path in sources)).hexdigest()
-    stamp = VENV / "installed"
-    if stamp.exists() and stamp.read_text() in (digest + extra, digest + "[test]"):
+def digest_of(*places: str) -> str:
+    """Of the files in these places, without those that running Gradeline or Python leaves there."""
+    files = [path for place in places for path in (ROOT / place, *(ROOT / place).rglob("*")) if path.is_file()]
+    sources = [path for path in files if not any(part.endswith(LEFT_BY_RUNS) for part in path.relative_to(ROOT).parts)]
+    return hashlib.sha256(b"".join(bytes(path) + path.read_bytes() for path in sorted(sources))).hexdigest()
+
+
+def install(*, testing: bool, with_sample: bool) -> None:
+    """Again only when the code has changed. The sample is there to be edited, so it counts only if it is needed."""
+    code, sample = digest_of("pyproject.toml", "api", "daemon", "formats", "solver"), digest_of("sample_workspace")
+    extra, stamp = "[test]" if testing else "", VENV / "installed"
+    needed = f"{code} {sample if with_sample else ''} {extra}"
+    if stamp.exists() and set(needed.split()) <= set(stamp.read_text().split()):
         return
-    print("Installing into .venv ...", flush=True)
-    if not PYTHON.exists():
+    is_new = not PYTHON.exists()
+    print("Installing into .venv ..." + (" Fetching the libraries takes a minute or two." if is_new else ""), flush=True)
+    if is_new:
         subprocess.run([sys.executable, "-m", "venv", VENV], check=True)
     pip_install([f".{extra}"])
     # Setuptools would pack whatever it finds in build/ next time, deleted files too.
     shutil.rmtree(ROOT / "build", ignore_errors=True)
-    stamp.write_text(digest + extra)
+    stamp.write_text(f"{code} {sample} {extra}")
+
+
+def run_python(words: list[str], folder: Path | None = None) -> int:
+    """Ctrl+C reaches the command too, and it is left to end by itself: it may be replacing a job's outputs."""
+    command = subprocess.Popen([PYTHON, *words], cwd=folder)
+    while True:
+        with suppress(KeyboardInterrupt):
+            return command.wait()
 
 
 def main(words: list[str]) -> int:
@@ -76,21 +90,18 @@ def main(words: list[str]) -> int:
     testing = words[:1] == ["test"]
     extras = requirements_of(words[1:]) if words[:1] == ["install"] else []
     try:
-        install("[test]" if testing else "")
+        install(testing=testing, with_sample=testing or "--sample" in words)
         if extras:
             pip_install(extras)
             print("Installed. If Gradeline is running, start it again.")
             return 0
     except subprocess.CalledProcessError:
         sys.exit("The install failed; the lines above say why. Mend that, delete .venv and try again.")
-    try:
-        if testing:
-            # With work stealing, tests/conftest.py can start the processes on different kernels of the optimiser.
-            parallel = ["-n", "auto", "--maxprocesses", "4", "--dist", "worksteal"]
-            return subprocess.call([PYTHON, "-m", "pytest", *parallel, "-m", "not slow", *words[1:]], cwd=ROOT)
-        return subprocess.call([PYTHON, "-m", "gradeline", *words])
-    except KeyboardInterrupt:
-        return 130
+    if testing:
+        # With work stealing, tests/conftest.py can start the processes on different kernels of the optimiser.
+        parallel = ["-n", "auto", "--maxprocesses", "4", "--dist", "worksteal"]
+        return run_python(["-m", "pytest", *parallel, "-m", "not slow", *words[1:]], ROOT)
+    return run_python(["-m", "gradeline", *words])
 
 
 if __name__ == "__main__":
