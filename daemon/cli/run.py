@@ -37,6 +37,7 @@ def run(root: Path, workers: int | None) -> int:
             pause = scheduler.step(retry=False)
             if scheduler.idle:
                 break
+            event_log.break_silence(scheduler.status)
             last_work = time.monotonic() if scheduler.pool.tasks else last_work
             saving = [path for folder in scheduler.folders.values() for path in folder.being_saved]
             if saving and time.monotonic() - last_work > _PATIENCE * scheduler.settling.settle_times.longest:

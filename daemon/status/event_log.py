@@ -3,6 +3,7 @@
 import logging
 import time
 from collections import deque
+from collections.abc import Callable
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
 from typing import NamedTuple
@@ -20,9 +21,10 @@ LOG_BYTES = 1_000_000  # the size at which a new log file is begun
 OLD_LOGS = 4  # the number of full log files that are kept
 _RECENT_EVENTS = 20  # the number that the status carries
 STYLES = {"ok": "green", "waiting": "dim", "running": "cyan", "failed": "bold red"}
-_FIRST_RUN = "First run: compiling the optimiser. It takes up to a minute, and is kept for next time."
+_FIRST_RUN = "First run: compiling the optimiser. It takes a minute or two, and is kept for next time."
 _FURTHER_PART = "Compiling a part of the optimiser that no job here has needed before. It is kept for next time."
 _BETWEEN_COUNTS = 4.0  # seconds between the lines that show how far compiling has come
+_LONGEST_SILENCE = 15.0  # seconds, after which a run says what it is working on
 
 
 class _Count(NamedTuple):
@@ -42,6 +44,7 @@ class EventLog:
         self.events: deque[tuple[float, str]] = deque(maxlen=_RECENT_EVENTS)
         self._console, self._log = console, None
         self._compiling: _Count | None = None
+        self._last_line = time.monotonic()
         self._said_unused: set[str] = set()
         if log_folder:
             logging.raiseExceptions = False  # A full disk must not stop the daemon.
@@ -63,6 +66,13 @@ class EventLog:
         else:
             self.say(f"compiled {ready} parts" + (f" of about {USUAL_KERNELS}" if ready < USUAL_KERNELS else ""), "dim")
         self._compiling = _Count(ready, now)
+
+    def break_silence(self, status: Callable[[], WorkspaceStatus]) -> None:
+        """Names the running jobs if nothing has been said for a while, so that a long job does not seem to hang."""
+        if time.monotonic() - self._last_line < _LONGEST_SILENCE:
+            return
+        if running := [job.title for job in status().jobs if job.state == "running"]:
+            self.say(f"still working on {'; '.join(running)}", "dim")
 
     def ended(self, job: JobStatus, log_note: str) -> None:
         """Reports a job that has ended, with its fault or its figures."""
@@ -93,6 +103,7 @@ class EventLog:
         self._line(f"  {plain(text)}", style)
 
     def _line(self, text: str, style: str) -> None:
+        self._last_line = time.monotonic()
         if self._log:
             self._log.handle(logging.makeLogRecord({"msg": text}))
         if self._console:

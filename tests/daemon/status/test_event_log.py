@@ -1,4 +1,6 @@
-"""The log files."""
+"""The log files, and what is said during a long job."""
+
+from types import SimpleNamespace
 
 from gradeline.daemon.status import event_log
 
@@ -11,3 +13,16 @@ def test_logs_rotate(tmp_path, monkeypatch):
     log.close()
     assert sum(path.stat().st_size for path in tmp_path.iterdir()) <= 1000 * (event_log.OLD_LOGS + 1)
     assert (tmp_path / event_log.LOG).read_text().endswith("100%s of event 499\n")
+
+
+def test_only_a_long_silence_is_broken_and_by_the_running_jobs(monkeypatch):
+    clock = SimpleNamespace(now=0, monotonic=lambda: clock.now, time=lambda: clock.now)
+    monkeypatch.setattr(event_log, "time", clock)
+    jobs = [SimpleNamespace(title=f"the {state} one", state=state) for state in ("ok", "running", "waiting")]
+    log = event_log.EventLog(None)
+    for clock.now in range(45):
+        if clock.now == 20:
+            log.say("read a.xml")
+        log.break_silence(lambda: SimpleNamespace(jobs=jobs))
+    working = "still working on the running one"
+    assert list(log.events) == [(15, working), (20, "read a.xml"), (35, working)]
