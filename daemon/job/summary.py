@@ -9,6 +9,7 @@ from gradeline.formats.wording import Wording
 from gradeline.formats.write.design import Design, Input
 from gradeline.formats.write.reports.plan_tables import headline
 from gradeline.formats.write.reports.proof import proof_of
+from gradeline.formats.write.reports.summary import cost_parts
 from gradeline.formats.write.workspace.figures import Figures, ResultBasis
 
 _SAMPLES = 72  # along the line, for the sketch
@@ -64,9 +65,10 @@ def _ground_inputs(design: Design) -> list[Input]:
 
 def _summary(design: Design) -> str:
     words = Wording(design.alignment.stationing)
+    cost = "whole-life cost" if "operation" in cost_parts(design, design.ours) else "cost"
     lines = [
         f"cut {words.volume(one.quantities.cut)}, fill {words.volume(one.quantities.fill)}"
-        + (f", cost {one.cost:,.0f}" if design.allocation else "")
+        + (f", {cost} {one.cost:,.0f}" if design.allocation else "")
         for one in (design.ours, design.theirs)
         if one
     ]

@@ -70,6 +70,7 @@ def test_freight_pays_for_a_deeper_cutting_and_the_report_says_so(run, tmp_path)
         assert words in report
     assert f"and {cheapest['operation'] - cost['operation']:,.0f} less to operate" in report
     assert f"Whole-life cost</dt><dd>{cost['total']:,.0f}" in report
+    assert f"whole-life cost {cost['total']:,.0f}" in (tmp_path / ".gradeline/status.json").read_text(encoding="utf-8")
 
 
 def test_light_traffic_is_never_dearer_than_the_cheapest_to_build(run):
