@@ -183,5 +183,6 @@ def straight_document(alignment: Alignment) -> Node:
     node = _alignment(root, alignment.start / unit.metres, length)
     node.set("desc", PLACEHOLDER_PLAN)
     line = add(add(node, "CoordGeom"), "Line", length=numbers_text([length]))
-    add(line, "Start").text, add(line, "End").text = "0 0", numbers_text([0, length])
+    for name, station in (("Start", alignment.start), ("End", alignment.end)):
+        add(line, name).text = numbers_text([0, station / unit.metres])  # The easting is the station.
     return root

@@ -23,10 +23,11 @@ from gradeline.formats.write.geometry.cross_sections import cross_sections
 from gradeline.formats.write.geometry.end_slopes import end_slopes_of
 from gradeline.formats.write.geometry.features import features, where, words_for
 from gradeline.formats.write.geometry.outlines import outline, round_stations, round_step, runs
+from gradeline.formats.write.geometry.plan_or_straight import plan_or_straight
 from gradeline.formats.write.geometry.roadway import walls
 from gradeline.formats.write.geometry.structures import structures_of
 from gradeline.solver.model.arrays import Floats
-from gradeline.solver.model.plan import Element, Plan, Points, sweeps_through
+from gradeline.solver.model.plan import Plan, Points, sweeps_through
 
 _LAYERS = f"CENTRE-LINE DESIGN-3D FORMATION TOP-OF-CUT TOE-OF-FILL SLOPES STATIONS GEOMETRY {FEATURES} TUNNELS-HIDDEN"
 _NO_PLAN = "The input is a ground table and has no plan. The line is drawn straight, with X as the station."
@@ -48,10 +49,9 @@ def plan_scale(design: Design) -> float:
 def write_plan_dxf(design: Design, layers: str = "", overlay: Callable[[Space, Box], Box] | None = None) -> bytes:
     """An `overlay` draws on more `layers`, given the box that the plan fills, and returns a box round both."""
     alignment, unit = design.alignment, design.alignment.stationing.unit
-    straight = Plan(alignment.start, (Element(complex(alignment.start), 0, alignment.end - alignment.start),))
     scale = plan_scale(design)
     drawing = Drawing(unit, scale, pens(f"{_LAYERS} {end_slopes.END_SLOPES} TITLE {limit_layers(design)} {layers}"))
-    view = _PlanView(design, alignment.plan or straight, drawing.model, unit.metres)
+    view = _PlanView(design, plan_or_straight(alignment), drawing.model, unit.metres)
     view.earthwork()
     draw_limits(design, drawing.model, view.beside)
     end_slopes.draw_in_plan(design, drawing.model, view.beside)
