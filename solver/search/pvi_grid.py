@@ -35,6 +35,7 @@ def candidate_grids(stations: Floats, table: ConstraintTable) -> list[Floats]:
     """The grids on which stage 2 places PVIs: the stations, or first even steps and then the stations.
 
     Even steps divide the least length. They are tried where the stations do not, and PVIs may leave the stations.
+    Where none may, the only other nodes are those at which a rule may need a PVI.
     """
     least, step = table.least_length, float(np.median(np.diff(stations)))
     per_element = max(int(np.ceil(least / step - _NEARLY_WHOLE)), 1)
@@ -44,7 +45,7 @@ def candidate_grids(stations: Floats, table: ConstraintTable) -> list[Floats]:
     even = even_grid(stations, least / _EVEN_NODES) if least > step else own
     free = can_slide(even, stations, table)
     if not free.any():
-        return [with_bounds(own, table)]
+        return [_with_places(own, table, _bending_edges(table))]
     ahead = np.searchsorted(own, own + least - tol.LENGTH_MET)
     inside = ahead < len(own)
     if not inside.any() or np.mean(own[ahead[inside]] - own[inside]) <= least * (1 + tol.SAME_STATION):
@@ -63,11 +64,26 @@ def even_grid(stations: Floats, step: float) -> Floats:
 
 def with_bounds(grid: Floats, table: ConstraintTable) -> Floats:
     """Add a node at each bound on a level and each edge of a range, in place of any that is very near."""
+    return _with_places(grid, table, table.edges)
+
+
+def _bending_edges(table: ConstraintTable) -> Floats:
+    """The edges at which a rule may force the line to bend: a limit on grades or levels changes, or PVIs are barred.
+
+    A limit on lengths, curves or counts asks for no PVI at its edge. Between sparse stations the search would put one
+    there only because the volumes round it are not measured.
+    """
+    pieces = table.pieces
+    limits = np.array([pieces.grade_low, pieces.grade_high, pieces.steepness, pieces.floor, pieces.ceiling, pieces.no_pvi])
+    return np.asarray(table.edges[1:-1][(limits[:, 1:] != limits[:, :-1]).any(axis=0)])
+
+
+def _with_places(grid: Floats, table: ConstraintTable, edges: Floats) -> Floats:
     near = float(np.median(np.diff(grid))) / _DISPLACED
     bounds = table.bounds[0]
     # The bounds of a long range are at every section; the grid is fine enough for those.
     lone = np.minimum(np.diff(bounds, prepend=-np.inf), np.diff(bounds, append=np.inf)) > _LONE * near
-    places = np.unique(np.append(bounds[lone | (table.bounds[1] == table.bounds[2])], table.edges))
+    places = np.unique(np.append(bounds[lone | (table.bounds[1] == table.bounds[2])], edges))
     places = np.concatenate((grid[:1], places[(places > grid[0] + near) & (places < grid[-1] - near)], grid[-1:]))
     clear = np.searchsorted(places, grid + near) == np.searchsorted(places, grid - near)
     return distinct(np.concatenate((grid[clear], places)), near)
