@@ -94,6 +94,10 @@ _UNSET = dict.fromkeys(_UPPER, inf) | {"grade_low": -inf, "floor": -inf}
 _SIGNS = np.array([-1.0 if name in _UPPER else 1.0 for name in LocalLimits._fields])
 _COLUMN = {name: column for column, name in enumerate(LocalLimits._fields)}
 
+# A PVI may not move to where one of these columns is stricter than it is at the PVI: a least value, or a greatest.
+LEAST_AT_PVI = ("crest_radius", "sag_radius", "curve_length", "tangent_length", "crest_sight", "sag_sight")
+GREATEST_AT_PVI = ("grade_change", "change_without_curve", "crest_rise", "sag_rise", "most_pvis")
+
 
 class _Entry(NamedTuple):
     """Values that some columns must be at least as strict as, over a range."""

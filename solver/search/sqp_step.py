@@ -17,6 +17,7 @@ from gradeline.solver import tolerances as tol
 from gradeline.solver.active_set.cost_tables import costs_at_grades, costs_at_levels
 from gradeline.solver.active_set.limits import CHANGE, GRADE
 from gradeline.solver.constraints.layout import curve_fences, straights
+from gradeline.solver.constraints.table import GREATEST_AT_PVI, LEAST_AT_PVI
 from gradeline.solver.model.arrays import Flags, Floats
 from gradeline.solver.model.profile import Profile
 from gradeline.solver.quadratic import (
@@ -189,9 +190,7 @@ class _QuadraticModel:
         low[~self.kept, Z], high[~self.kept, Z] = -np.inf, np.inf
         low[:-1, G], high[:-1, G] = limits.low[GRADE, :-1] - line.grades, limits.high[GRADE, :-1] - line.grades
         # A PVI may not move to where a limit on PVIs is stricter than it is here.
-        on_pvis: tuple[str, ...] = "grade_change", "crest_radius", "sag_radius", "curve_length", "change_without_curve"
-        on_pvis += "tangent_length", "crest_sight", "crest_rise", "sag_sight", "sag_rise", "most_pvis"
-        here = {name: getattr(at, name) for name in on_pvis}
+        here = {name: getattr(at, name) for name in LEAST_AT_PVI + GREATEST_AT_PVI}
         for way, side, lengths in ((-1, low, line.lengths[1:]), (1, high, line.lengths[:-1])):
             fence = self.table.fence(x, way, element_length=lengths, no_pvi=0, **here)
             if self.now.fit.valid and self.search.sparse_gaps.size:

@@ -10,7 +10,7 @@ import numpy as np
 
 from gradeline.solver import tolerances as tol
 from gradeline.solver.compiled.kernels import kernel
-from gradeline.solver.constraints.table import LocalLimits
+from gradeline.solver.constraints.table import GREATEST_AT_PVI, LEAST_AT_PVI, LocalLimits
 from gradeline.solver.model.arrays import Floats
 
 # A window is an array with a row for each PVI, and these columns.
@@ -35,9 +35,11 @@ _LOW, _HIGH, _CHANGE, _LENGTH, _CREST, _SAG, _CURVE, _UNCURVED, _NO_CURVE, _NO_P
         *("curve_length", "change_without_curve", "no_curve", "no_pvi"),
     )
 )
-_TANGENT, _SIGHTS, _MOST_PVIS = (
-    LocalLimits._fields.index(name) for name in ("tangent_length", "crest_sight", "most_pvis")
+_TANGENT, _CREST_SIGHT, _CREST_RISE, _SAG_SIGHT, _SAG_RISE = (
+    LocalLimits._fields.index(name) for name in ("tangent_length", "crest_sight", "crest_rise", "sag_sight", "sag_rise")
 )
+_LEAST_AT_PVI = tuple(map(LocalLimits._fields.index, LEAST_AT_PVI))
+_GREATEST_AT_PVI = tuple(map(LocalLimits._fields.index, GREATEST_AT_PVI))
 _ON_SECTION = 1e-6  # metres
 _TOUCH = 0.02  # metres by which the penalties may let a PVI or a curve pass a fence, and which are then ignored
 
@@ -123,7 +125,7 @@ def _of_pvi(edges: Floats, pieces: Floats, window: Floats, p: int, limits: Float
             room = min(room, max(edges[k] - x, x - edges[k + 1], 0.0))
     has_radius, least = pieces[here, _CREST] + pieces[here, _SAG] > 0, pieces[here, _CURVE]
     may_go_without = pieces[here, _UNCURVED] > 0
-    has_sight = pieces[here, _SIGHTS] + pieces[here, _SIGHTS + 2] > 0
+    has_sight = pieces[here, _CREST_SIGHT] + pieces[here, _SAG_SIGHT] > 0
     if limits[p, HELD_CURVE]:
         if 2 * room < window[p, L] - _TOUCH:
             return False
@@ -134,16 +136,16 @@ def _of_pvi(edges: Floats, pieces: Floats, window: Floats, p: int, limits: Float
     without_curve = window[p, L] == 0 and (has_radius or least > 0)
     limits[p, CHANGE] = min(pieces[here, _CHANGE], pieces[here, _UNCURVED]) if without_curve else pieces[here, _CHANGE]
     limits[p, CREST], limits[p, SAG], limits[p, LEAST_CURVE] = pieces[here, _CREST], pieces[here, _SAG], least
-    for column in range(4):
-        limits[p, CREST_SIGHT + column] = pieces[here, _SIGHTS + column]
+    limits[p, CREST_SIGHT], limits[p, CREST_RISE] = pieces[here, _CREST_SIGHT], pieces[here, _CREST_RISE]
+    limits[p, SAG_SIGHT], limits[p, SAG_RISE] = pieces[here, _SAG_SIGHT], pieces[here, _SAG_RISE]
     # The PVI may move as far as the limits on PVIs are no stricter.
     for way, column in ((-1, FIRST_X), (1, LAST_X)):
         k = here + way
         while 0 <= k < len(pieces) and abs(edges[k] - x) < window[-1, X] - window[0, X] + edges[k + 1] - edges[k]:
             is_stricter = pieces[k, _NO_PVI] > 0 or pieces[k, _LENGTH] > pieces[here, _LENGTH]
-            for least_column in (_CREST, _SAG, _CURVE, _TANGENT, _SIGHTS, _SIGHTS + 2):
+            for least_column in _LEAST_AT_PVI:
                 is_stricter = is_stricter or pieces[k, least_column] > pieces[here, least_column]
-            for greatest_column in (_CHANGE, _UNCURVED, _MOST_PVIS):
+            for greatest_column in _GREATEST_AT_PVI:
                 is_stricter = is_stricter or pieces[k, greatest_column] < pieces[here, greatest_column]
             if is_stricter:
                 break
