@@ -150,6 +150,29 @@ def test_in_a_zone_against_every_layout_and_choice(case, seed, zone):
     assert min(costs) < 0.995 * min(case(seed)[1]), "The rule must cost less than it does on the whole line."
 
 
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [("min_element_length", 210), ("max_grade_change", 0.049), ("min_tangent_length", 9)],
+)
+def test_a_zone_that_needs_no_pvi_at_its_edge_gets_none_between_sparse_sections(key, value):
+    """A PVI at 250 would seem to save 5%, only because the volumes round it are not measured."""
+    problem, _ = small(0, Limit(key, value, ((0, 250),)))
+    assert set(optimise(problem).profile.stations) <= set(STATIONS)
+
+
+def test_a_zone_that_ends_between_sparse_sections_does_not_make_the_line_cheaper():
+    problem, costs = long_tangents(0, (0, 250))
+    assert cost_of(problem) == pytest.approx(min(costs), rel=3e-3)
+    assert min(costs) > cost_of(small(0)[0])
+
+
+def test_a_pvi_stands_between_sparse_sections_where_a_limit_on_grades_needs_it():
+    """The line is level as far as 250, and can then reach the end only by climbing at the greatest grade."""
+    controls = Control("start", 0, 100, 100), Control("end", 800, *[100 + 550 * GRADE] * 2)
+    problem, _ = small(0, Limit("max_grade", 0, ((0, 250),)), controls=controls)
+    assert optimise(problem).profile.stations == pytest.approx([0, 250, 800], abs=0.01)
+
+
 def one_curve(change, length):
     return Pvi(0, 100, 0), Pvi(600, 100 - 300 * change, length), Pvi(1200, 100, 0)
 

@@ -13,8 +13,11 @@ import openpyxl
 import pytest
 from lxml import etree, html
 from openpyxl.utils.escape import unescape
+from tins import read_tins
 from written import Job, column, corners, on, run, texts, works_job
 
+from gradeline.formats.read.readers import read
+from gradeline.formats.units import METRE
 from gradeline.formats.write.reports import html_table, viewer
 from support import SAMPLE, SETTINGS, landxml, levels_of, result, rolling, shared, small_job, straight, surface, write
 
@@ -256,6 +259,25 @@ def test_the_plan_has_the_line_in_three_dimensions(sample):
 def test_a_ground_table_s_outputs_say_that_it_has_no_plan(climb):
     assert all("no plan" in " ".join(texts(climb.drawing(name))).lower() for name in ("plan.dxf", "profile.dxf"))
     assert "has no plan" in climb.page.text_content()
+
+
+@pytest.mark.parametrize(("unit", "metres"), [("m", 1), ("ft", 0.3048)])
+def test_a_ground_table_s_outputs_overlay_with_x_as_the_station(tmp_path, unit, metres):
+    rows = "".join(f"{s},{100 + np.sin(s / 90):.3f}\n" for s in range(12000, 12501, 25))
+    settings = f'''standard = "none"
+units = "{unit}"
+search.effort = "quick"
+explain = {{ lower_bound = false, rule_costs = 0 }}
+outputs.extra = ["surface", "ifc"]
+'''
+    job = Job(run(tmp_path, {"ground.csv": f"station ({unit}),elevation ({unit})\n{rows}", "gradeline.toml": settings}))
+    drawn = corners(on(job.drawing("plan.dxf").modelspace(), "LWPOLYLINE", "CENTRE-LINE")[0])
+    assert drawn == pytest.approx(np.array([(12000, 0), (12500, 0)]))
+    for name in ("profile.xml", "profile.ifc"):
+        (line,) = read(name, (job.outputs / name).read_bytes(), METRE).alignments
+        assert line.plan.locate(np.array([line.start, line.end]))[0] / metres == pytest.approx([12000, 12500])
+    eastings = read_tins((job.outputs / "surface.xml").read_bytes())["finished"].points[:, 0]
+    assert (eastings.min(), eastings.max()) == pytest.approx((12000, 12500))
 
 
 def test_a_wrong_scale_is_refused(tmp_path, gradeline):
