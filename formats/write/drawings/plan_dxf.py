@@ -4,7 +4,7 @@ import cmath
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from gradeline.formats.write.drawings.pens import FEATURES, pens
 from gradeline.formats.write.drawings.plan_limits import draw_limits, limit_layers
 from gradeline.formats.write.drawings.plan_structures import VERTEX_SPACING, half_between, strokes
 from gradeline.formats.write.drawings.profile_frame import frame_of
-from gradeline.formats.write.drawings.sheets import scale_text, title_of
+from gradeline.formats.write.drawings.sheets import draw_title, scale_text
 from gradeline.formats.write.drawings.space import LEFT, RIGHT, Box, Space
 from gradeline.formats.write.geometry.cross_sections import cross_sections
 from gradeline.formats.write.geometry.end_slopes import end_slopes_of
@@ -35,6 +35,13 @@ _CHORD = 0.01  # metres; the 3D line's chords may stand this far off a curve in 
 _LARGEST_METRIC_SCALE = 2000  # By default the plan is lettered for the profile's scale, but at most for 1:2000.
 _LARGEST_IMPERIAL_SCALE = 1200  # 1 in = 100 ft
 _HACHURES_APART = 3.0  # millimetres on paper; where sections are much closer, only some get a stroke
+# These too are millimetres on paper.
+_SHORTEST_HACHURE = 0.3
+_STATIONS_APART = 40  # about, between labelled stations
+_INNER_ROW, _OUTER_ROW = 4, 45  # from the earthwork to the two rows of labels
+_MARGIN = 90  # round the earthwork, for those labels
+_NOTE_UP, _TITLE_ROOM, _TITLE_WIDTH = 5, 20, 300  # the title stands above that margin
+
 _TRANSITION_ARCS = 16  # A transition is drawn as this many arcs.
 _MOST_SWEEP = 3  # radians; an arc that turns further is split, since a whole circle has no bulge
 _VERTICAL_NOISE = 1e-9  # A label that is upright to within rounding always reads the same way.
@@ -64,13 +71,12 @@ def write_plan_dxf(design: Design, layers: str = "", overlay: Callable[[Space, B
     view.walls()
     view.geometry()
     mm, points = drawing.model.mm, view.beside(design.earthwork.stations, 0)
-    reach = design.ours.quantities.extent.max() / unit.metres + 90 * mm
+    reach = design.ours.quantities.extent.max() / unit.metres + _MARGIN * mm
     left, top = points.real.min() - reach, points.imag.max() + reach
     note = f"Plan in {unit.name}, in the survey's coordinates." if alignment.plan else _NO_PLAN
-    drawing.model.text("TITLE", shortened(title_of(design), 60), (left, top + 14 * mm), LEFT, size=5)
-    drawing.model.text("TITLE", f"{note} Lettered for {scale_text(scale, unit)}.", (left, top + 5 * mm), LEFT, size=2.5)
-    right = max(points.real.max() + reach, left + 300 * mm)
-    box = left, points.imag.min() - reach, right, top + 20 * mm
+    draw_title(design, drawing.model, f"{note} Lettered for {scale_text(scale, unit)}.", (left, top + _NOTE_UP * mm))
+    right = max(points.real.max() + reach, left + _TITLE_WIDTH * mm)
+    box = left, points.imag.min() - reach, right, top + _TITLE_ROOM * mm
     if overlay and (change := design.plan_change):
         _PlanView(design, change.rules.given, drawing.model, unit.metres).centre_line("GIVEN-LINE")
     return drawing.encode(overlay(drawing.model, box) if overlay else box)
@@ -164,12 +170,12 @@ class _PlanView:
         tops, toes = tops[::every], toes[::every]
         ends = tops + (toes - tops) * (1 - np.arange(len(tops)) % 2 / 2)
         for top, end in zip(tops.tolist(), ends.tolist(), strict=True):
-            if abs(end - top) > 0.3 * self.space.mm:
+            if abs(end - top) > _SHORTEST_HACHURE * self.space.mm:
                 self.space.line("SLOPES", (top.real, top.imag), (end.real, end.imag))
 
     def stations(self) -> None:
         alignment, words = self.design.alignment, words_for(self.design)
-        marks = round_stations(alignment, round_step(40 * self.space.mm) * self.metres).tolist()
+        marks = round_stations(alignment, round_step(_STATIONS_APART * self.space.mm) * self.metres).tolist()
         places = [alignment.start, alignment.end, *(s for s in marks if alignment.start < s < alignment.end)]
         self.callouts("STATIONS", places, [words.station(station, 2) for station in places], 1)
 
@@ -178,13 +184,12 @@ class _PlanView:
         words, places, texts = words_for(self.design), self.plan.joints[1:-1], []
         for station, one in zip(places, self.plan.elements[1:], strict=True):
             bend, arc = abs(one.start_curvature), one.start_curvature == one.end_curvature
-            kind = (
-                "transition"
-                if not arc
-                else f"R {words.level(1 / bend, 1)}"
-                if bend > STRAIGHT_CURVATURE
-                else "straight"
-            )
+            if not arc:
+                kind = "transition"
+            elif bend > STRAIGHT_CURVATURE:
+                kind = f"R {words.level(1 / bend, 1)}"
+            else:
+                kind = "straight"
             texts.append(f"{words.station(station, 2)} {kind}")
         self.callouts("GEOMETRY", places, texts, -1)
 
@@ -217,13 +222,13 @@ class _PlanView:
         rays = zip((points / self.metres).tolist(), (side * 1j * directions).tolist(), reach.tolist(), strict=True)
         for text, (point, across, clear) in zip(texts, rays, strict=True):
             start, end = point - across * mm, point + across * mm
-            for out, further in ((across, 4), (-across, 4), (across, 45), (-across, 45)):
+            for further, out in product((_INNER_ROW, _OUTER_ROW), (across, -across)):
                 align, rotation = (
                     (LEFT, cmath.phase(out)) if out.real > -_VERTICAL_NOISE else (RIGHT, cmath.phase(-out))
                 )
                 at = point + out * (clear / self.metres + further * mm)
                 if self.space.label(layer, text, (at.real, at.imag), align, rotation=math.degrees(rotation), size=2.2):
-                    if further < 10:  # a leader to the outer row would strike through the inner one
+                    if further == _INNER_ROW:  # a leader to the outer row would strike through the inner one
                         start, end = point - out * mm, at - out * mm
                     break
             self.space.line(layer, (start.real, start.imag), (end.real, end.imag))

@@ -16,20 +16,23 @@ Beside = Callable[[Floats, Floats], Points]  # the drawing's points at stations 
 
 def limit_layers(design: Design) -> str:
     names = {"KEEP-OUT" if one.is_keep_out else "RIGHT-OF-WAY" for one in design.earthwork.side_limits}
-    return " ".join(sorted(names)) + " WALLS" * bool(walls(design))
+    if walls(design):
+        names.add("WALLS")
+    return " ".join(sorted(names))
 
 
 def draw_limits(design: Design, space: Space, beside: Beside) -> None:
     stations, metres = design.earthwork.stations, design.alignment.stationing.unit.metres
     for limit in design.earthwork.side_limits:
         lines = [line / metres for line in limit.lines]
-        for side, sign in enumerate(() if lines else (1, -1)):
-            parts = (slice(*run) for run in runs(np.isfinite(limit.offsets[:, side])))
-            lines += [beside(stations[part], sign * limit.offsets[part, side]) for part in parts]
+        if not lines:  # It was given as offsets, and not drawn in plan.
+            for side, sign in enumerate((1, -1)):
+                parts = (slice(*run) for run in runs(np.isfinite(limit.offsets[:, side])))
+                lines += [beside(stations[part], sign * limit.offsets[part, side]) for part in parts]
         for line in lines:
             space.polyline("KEEP-OUT" if limit.is_keep_out else "RIGHT-OF-WAY", line.real, line.imag)
     for wall in walls(design):
-        own, side = stations[wall.sections], int(wall.side == "right")
+        own, (side, sign) = stations[wall.sections], (0, 1) if wall.side == "left" else (1, -1)
         along = np.unique([wall.start, *own[(wall.start < own) & (own < wall.end)], wall.end])
-        line = beside(along, (1 - 2 * side) * np.interp(along, own, design.ours.quantities.extent[wall.sections, side]))
+        line = beside(along, sign * np.interp(along, own, design.ours.quantities.extent[wall.sections, side]))
         space.polyline("WALLS", line.real, line.imag)

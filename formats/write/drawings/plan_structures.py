@@ -11,6 +11,7 @@ from gradeline.solver.model.arrays import Floats
 Stroke = tuple[str, Floats, Floats]  # layer, stations and offsets
 VERTEX_SPACING = 10  # metres between the vertices of a line that follows the centre line
 _PORTAL_ANGLE = 1.2  # radians; a portal's arc reaches this far to each side of the line
+_PORTAL_POINTS = 13  # on that arc
 _PIER_WIDTH = 0.7  # as a share of the formation's width
 
 
@@ -27,7 +28,7 @@ def strokes(design: Design, structure: DrawnStructure) -> Iterator[Stroke]:
         yield "TUNNELS-HIDDEN" if structure.kind == "tunnel" else structure.layer, along, np.full(len(along), side)
     for end, outwards in ((structure.start, -1), (structure.end, 1)):
         if structure.kind == "tunnel":  # a portal, open towards the cutting
-            arc = 2 * half * np.exp(1j * np.linspace(-_PORTAL_ANGLE, _PORTAL_ANGLE, 13))
+            arc = 2 * half * np.exp(1j * np.linspace(-_PORTAL_ANGLE, _PORTAL_ANGLE, _PORTAL_POINTS))
             yield structure.layer, end + outwards * (2 * half - arc.real), arc.imag
         else:  # an abutment, with its wing walls
             yield structure.layer, end + outwards * half * np.array([1, 0, 0, 1]), half * np.array([2, 1, -1, -2])

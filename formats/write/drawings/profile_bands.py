@@ -17,7 +17,7 @@ from gradeline.formats.write.drawings.profile_frame import BANDS, HEADINGS, OVER
 from gradeline.formats.write.drawings.space import LEFT, SMALL, Space
 from gradeline.formats.write.geometry.features import words_for
 from gradeline.formats.write.geometry.outlines import even_step, round_sections, round_step
-from gradeline.formats.write.geometry.roadway import cant_unit, slope_band
+from gradeline.formats.write.geometry.roadway import cant_text, slope_band
 from gradeline.formats.write.geometry.surveyed import surveyed_levels
 
 _SMALLEST_TEXT = 1.3  # millimetres; text that would have to be smaller than this is left out
@@ -28,6 +28,9 @@ _LINE_RISE = 1.6  # millimetres from a band's middle to the line that shows a gr
 _TEXT_RISE = 3.3  # millimetres from a band's middle to the texts above and below that line
 _SLOPE_RISE = 5.0  # millimetres from a band's middle to the steepest superelevation
 _LEAST_SLOPE = 0.025  # The band of superelevation spans at least this.
+_SIDE_LAYERS = ("BAND-LEFT", "BAND-RIGHT")  # of that band's two lines
+_CLEARANCE = 0.8  # millimetres of a stretch that its label leaves free
+_HEADING_PITCH = 3.6  # millimetres from one line of a heading to the next
 
 
 class BandRow(NamedTuple):
@@ -86,7 +89,7 @@ class _Bands:
         for x in (profile.stations * per).tolist():
             self.space.line(row.layer, (x, row.middle - row.height * mm / 2), (x, row.middle + row.height * mm / 2))
         for (a, b), grade in zip(pairwise(profile.stations.tolist()), profile.grades.tolist(), strict=True):
-            text, room = self.words.grade(grade), (b - a) * per / mm - 0.8
+            text, room = self.words.grade(grade), (b - a) * per / mm - _CLEARANCE
             if room < _SMALLEST_TEXT * text_width(text):  # a short element has room for its grade alone, on end
                 size = min(SMALL, (row.height - 1) / text_width(text))
                 if room > size:
@@ -135,14 +138,14 @@ class _Bands:
         """Draws how far each side rises from the centre line, with the figure of each steady stretch."""
         band, frame = slope_band(self.frame.design), self.frame
         assert band is not None
-        stations, (symbol, size) = band.stations.tolist(), cant_unit(frame.design)
+        stations = band.stations.tolist()
         rises = band.rises * _SLOPE_RISE / max(float(np.abs(band.rises).max()), _LEAST_SLOPE)
-        for layer, side in zip(("BAND-LEFT", "BAND-RIGHT"), rises.T.tolist(), strict=True):
+        for layer, side in zip(_SIDE_LAYERS, rises.T.tolist(), strict=True):
             self.trace(row._replace(layer=layer), stations, side)
         for start, end, k in band.plateaus():
             text = f"{100 * np.abs(band.rises[k]).max():.1f}%"
             if band.cants is not None:
-                text = f"{abs(band.cants[k]) / size:.{int(symbol == 'in')}f} {symbol}"
+                text = cant_text(frame.design, band.cants[k])
             if widening := float(band.widening[(start <= band.stations) & (band.stations <= end)].sum(axis=1).max()):
                 text += f", widened {self.words.level(widening, 2)}"
             self.label_stretch(row, start, end, {0: text})
@@ -161,7 +164,7 @@ class _Bands:
         stretch.
         """
         frame, longest = self.frame, max(map(text_width, texts.values()))
-        room = (end - start) / frame.metres / frame.mm - 0.8
+        room = (end - start) / frame.metres / frame.mm - _CLEARANCE
         size = min(SMALL, room / longest) if inside else SMALL
         if size >= _SMALLEST_TEXT:
             for x in self.label_positions(start, end, longest * size * frame.mm / 2, inside=inside):
@@ -193,16 +196,21 @@ def sharpness(words: Wording, length: float, change: float) -> str:
     return f"K {words.level(radius / 100, 1)}" if words.stationing.unit.imperial else f"R {words.level(radius, 0)}"
 
 
-# Each band's heading, layer and share of the height, and the method that fills it.
-_Row = tuple[str, str, int, Callable[[_Bands, BandRow], None]]
-_ROWS: tuple[_Row, ...] = (
-    ("Grade and length", "BAND-GRADES", 11, _Bands.grades),
-    ("Vertical curves", "BAND-CURVES", 11, _Bands.curves),
-    ("Design level", "BAND-DESIGN", 15, partial(_Bands.levels, ours=True)),
-    ("Ground level", "BAND-GROUND", 15, partial(_Bands.levels, ours=False)),
-    ("Working mark:\ndesign less ground", "BAND-MARKS", 12, _Bands.marks),
-    ("Station", "BAND-STATIONS", 17, _Bands.stations),
-    ("Plan", "BAND-PLAN", 11, _Bands.plan),
+class _Row(NamedTuple):
+    heading: str
+    layer: str
+    share: int  # of the bands' height
+    draw: Callable[[_Bands, BandRow], None]
+
+
+_ROWS = (
+    _Row("Grade and length", "BAND-GRADES", 11, _Bands.grades),
+    _Row("Vertical curves", "BAND-CURVES", 11, _Bands.curves),
+    _Row("Design level", "BAND-DESIGN", 15, partial(_Bands.levels, ours=True)),
+    _Row("Ground level", "BAND-GROUND", 15, partial(_Bands.levels, ours=False)),
+    _Row("Working mark:\ndesign less ground", "BAND-MARKS", 12, _Bands.marks),
+    _Row("Station", "BAND-STATIONS", 17, _Bands.stations),
+    _Row("Plan", "BAND-PLAN", 11, _Bands.plan),
 )
 
 
@@ -210,17 +218,20 @@ def _rows(design: Design) -> tuple[_Row, ...]:
     if (band := slope_band(design)) is None:
         return _ROWS
     heading = "Superelevation:" if band.cants is None else "Cant, each rail:"
-    return *_ROWS, (f"{heading}\nright is dashed", "BAND-SLOPES", 14, _Bands.superelevation)
+    return *_ROWS, _Row(f"{heading}\nright is dashed", "BAND-SLOPES", 14, _Bands.superelevation)
 
 
 def _rules(design: Design) -> list[float]:
     """The lines between the bands, in millimetres above the frame's foot."""
-    shares = list(accumulate((row[2] for row in _rows(design)), initial=0))
+    shares = list(accumulate((row.share for row in _rows(design)), initial=0))
     return [-BANDS * share / shares[-1] for share in shares]
 
 
 def layers_of(design: Design) -> str:
-    return " ".join(row[1] for row in _rows(design)) + " BAND-LEFT BAND-RIGHT" * bool(slope_band(design))
+    layers = [row.layer for row in _rows(design)]
+    if slope_band(design):
+        layers += _SIDE_LAYERS
+    return " ".join(layers)
 
 
 def draw_bands(frame: Frame, space: Space) -> None:
@@ -239,7 +250,7 @@ def draw_headings(design: Design, space: Space, right: float, foot: float) -> No
     for (heading, *_), (top, bottom) in zip(_rows(design), pairwise(_rules(design)), strict=True):
         space.box("BANDS", left, foot + bottom * space.mm, right, foot + top * space.mm)
         for k, line in enumerate(lines := heading.split("\n")):
-            y = (top + bottom) / 2 + 3.6 * ((len(lines) - 1) / 2 - k)
+            y = (top + bottom) / 2 + _HEADING_PITCH * ((len(lines) - 1) / 2 - k)
             space.text("BANDS", line, (left + 2 * space.mm, foot + y * space.mm), LEFT, size=2.2)
 
 

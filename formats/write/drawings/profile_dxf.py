@@ -14,8 +14,8 @@ from gradeline.formats.write.drawings.profile_frame import BANDS, HEADINGS, OVER
 from gradeline.formats.write.drawings.profile_grid import draw_grid, draw_levels, draw_margin, key_lines
 from gradeline.formats.write.drawings.profile_sheets import add_sheets
 from gradeline.formats.write.drawings.profile_structures import draw_structures
-from gradeline.formats.write.drawings.sheets import title_of
-from gradeline.formats.write.drawings.space import LEFT, Space
+from gradeline.formats.write.drawings.sheets import draw_title
+from gradeline.formats.write.drawings.space import Space
 from gradeline.formats.write.geometry.features import words_for
 from gradeline.formats.write.geometry.outlines import between, formation, outline, runs, with_crossings
 from gradeline.formats.write.geometry.structures import on_structures, structures_of
@@ -26,6 +26,7 @@ from gradeline.solver.model.arrays import Floats
 _LAYERS = f"GROUND DESIGN FORMATION INPUT-PROFILE STRATA CUT FILL PVI HIGH-LOW {FEATURES} CONCRETE BORES GRID DATUM"
 
 LevelLine = tuple[Floats, Floats]  # stations and levels
+_NOTE_UP = 15  # millimetres from the top of the frame to the note under the title
 _ON_FRAME = 1e-6  # drawing units; a point this little outside the frame is on its edge
 _STRUCTURE_EDGE = 1e-4  # metres; a point this far to each side of a structure's end makes the hatch stop upright
 _NO_THICKNESS = 1e-6  # metres; a thinner stratum is absent
@@ -61,8 +62,7 @@ def _title(frame: Frame, model: Space, left: float) -> None:
         f"Longitudinal profile in {words.stationing.unit.name}. {frame.scales}. "
         f"Cut {words.volume(design.ours.quantities.cut)}, fill {words.volume(design.ours.quantities.fill)}."
     )
-    model.text("TITLE", shortened(title_of(design), 60), (left, frame.up(frame.height + 24)), LEFT, size=5)
-    model.text("TITLE", note, (left, frame.up(frame.height + 15)), LEFT, size=2.5)
+    draw_title(design, model, note, (left, frame.up(frame.height + _NOTE_UP)))
 
 
 def _lines(frame: Frame, model: Space) -> None:

@@ -16,6 +16,12 @@ from gradeline.solver.model.arrays import Floats
 
 _PITCH = 2.7  # millimetres from one line of a label to the next
 _ROOM = (FLAGS - 11) / SMALL  # the longest line of a label, in text heights
+# The symbols, in millimetres.
+_PVI_SIZE = 1.2  # a circle's diameter
+_MARK_SIZE = 2.4  # a control's triangle, and a crossing's circle
+_PIT_X, _PIT_Y = np.array([-2.5, 2.5, 1.2, -1.2]), np.array([5, 5, 3, 3])  # a pit's corners
+_TICK_REACH, _BAR_REACH = 3, 2  # above and below the profile: a zone's end, and a bar along it
+_SHORTEST_ROW = 100  # millimetres that the labels of the last strip may fill, however short it is
 _GIVE_WAY = ("PVI", "HIGH-LOW")  # Labels on these layers get the room that features leave, in this order.
 
 
@@ -45,7 +51,7 @@ def _pvis(frame: Frame, space: Space) -> Iterator[Flag]:
     """Draws the symbol of each PVI, and yields its label."""
     profile, words = frame.design.ours.profile, words_for(frame.design)
     for pvi, change in zip(profile.pvis, profile.changes.tolist(), strict=True):
-        space.circle("PVI", frame.at(pvi.station, pvi.elevation), 1.2)
+        space.circle("PVI", frame.at(pvi.station, pvi.elevation), _PVI_SIZE)
         lines = [f"PVI {words.station(pvi.station, 2)}", f"Level {words.level(pvi.elevation)}"]
         if pvi.curve_length and change:
             curve = f"{sharpness(words, pvi.curve_length, change)}  L {words.level(pvi.curve_length, 2)}"
@@ -84,22 +90,19 @@ def _symbol(frame: Frame, space: Space, one: Feature, level: float) -> None:
         if bound is not None:
             x, y = frame.at(one.start, bound)
             if frame.base < y < frame.ceiling:
-                space.polyline(
-                    one.layer, [x, x - 1.2 * mm, x + 1.2 * mm], [y, y + 2.4 * way, y + 2.4 * way], closed=True
-                )
+                half, base = _MARK_SIZE / 2 * mm, y + _MARK_SIZE * way
+                space.polyline(one.layer, [x, x - half, x + half], [y, base, base], closed=True)
     if one.bed is not None:
         x, y = frame.at(one.start, one.bed)
-        space.circle(one.layer, (x, y + 1.2 * mm), 2.4)
+        space.circle(one.layer, (x, y + _MARK_SIZE / 2 * mm), _MARK_SIZE)
         space.line(one.layer, (x, y), frame.at(one.start, level))
     if one.layer == "PITS":
         x, y = frame.at(one.start, level)
-        space.polyline(
-            one.layer, x + mm * np.array([-2.5, 2.5, 1.2, -1.2]), y + mm * np.array([5, 5, 3, 3]), closed=True
-        )
+        space.polyline(one.layer, x + mm * _PIT_X, y + mm * _PIT_Y, closed=True)
     if one.layer == "ZONES" and not one.bar:
         for end in dict.fromkeys((one.start, one.end)):
             x, y = frame.at(end, float(frame.design.ours.profile.level_at(np.array([end]))[0]))
-            space.line(one.layer, (x, y - 3 * mm), (x, y + 3 * mm))
+            space.line(one.layer, (x, y - _TICK_REACH * mm), (x, y + _TICK_REACH * mm))
     if not one.bar:
         return
     for panel in frame.panels:
@@ -107,9 +110,8 @@ def _symbol(frame: Frame, space: Space, one: Feature, level: float) -> None:
         if end > start:
             stations, levels = outline(frame.design.ours.profile, start, end)
             along, up = stations / frame.metres, frame.heights(levels, panel)
-            space.polyline(
-                one.layer, np.append(along, along[::-1]), np.append(up + 2 * mm, up[::-1] - 2 * mm), closed=True
-            )
+            ring = np.append(up + _BAR_REACH * mm, up[::-1] - _BAR_REACH * mm)
+            space.polyline(one.layer, np.append(along, along[::-1]), ring, closed=True)
 
 
 def _row(frame: Frame, space: Space, strip: int, flags: list[Flag]) -> int:
@@ -119,7 +121,7 @@ def _row(frame: Frame, space: Space, strip: int, flags: list[Flag]) -> int:
     left += OVERLAP if strip else -OVERLAP
     right += -OVERLAP if strip < len(frame.edges) - 2 else OVERLAP
     if strip == len(frame.edges) - 2:  # a short last strip has empty paper beside it
-        right = max(right, left + 100)
+        right = max(right, left + _SHORTEST_ROW)
     kept = _thinned(flags, right - left)
     wanted = np.array([flag.station / frame.metres / mm for flag in kept])
     for flag, middle in zip(kept, _spread(wanted, np.array([one.width for one in kept]), left, right), strict=True):

@@ -208,6 +208,6 @@ def frame_of(design: Design) -> Frame:
             readable = [
                 one for one in frames if short * 1000 / one.scale >= _READABLE_ELEMENT or len(one.edges) > _MOST_EDGES
             ]
-            last = frames[min(len(readable), len(frames)) - 1] if readable else frames[0]
+            last = frames[len(readable) - 1] if readable else frames[0]
             return next(one for one in frames if len(one.edges) == 2 or one is last)
     return Frame(design, scales[-1], ratios[-1])

@@ -10,7 +10,7 @@ from gradeline.formats.write.drawings.space import Point, Space
 from gradeline.formats.write.geometry.cross_sections import cross_sections
 from gradeline.formats.write.geometry.features import words_for
 from gradeline.formats.write.geometry.roadway import (
-    cant_unit,
+    cant_text,
     layers_of,
     limits_at,
     shows_roadway,
@@ -25,12 +25,12 @@ _POST = 5.0  # millimetres on paper: the height of a boundary's mark
 
 
 def roadway_pens(design: Design) -> dict[str, Pen]:
-    used = {
-        "DESIGN": shows_roadway(design),
-        "WALLS CONCRETE": walls(design),
-        "RIGHT-OF-WAY": design.earthwork.side_limits,
-    }
-    return pens(" ".join(name for name in used if used[name])) | material_pens(design.earthwork.roadway.materials)
+    layers = ["DESIGN"] if shows_roadway(design) else []
+    if walls(design):
+        layers += "WALLS", "CONCRETE"
+    if design.earthwork.side_limits:
+        layers.append("RIGHT-OF-WAY")
+    return pens(" ".join(layers)) | material_pens(design.earthwork.roadway.materials)
 
 
 def draw_roadway(design: Design, space: Space, i: int, origin: Point) -> None:
@@ -57,10 +57,7 @@ def roadway_caption(design: Design, i: int) -> list[str]:
     parts = [f"{shortened(name, 20)} {words.area(area)}" for name, area in areas if area]
     lines = [", ".join(parts[k : k + 2]) for k in range(0, len(parts), 2)]
     if (band := slope_band(design)) and band.cants is not None:
-        symbol, size = cant_unit(design)
-        lines.append(
-            f"Cant {abs(np.interp(station, band.stations, band.cants)) / size:.{int(symbol == 'in')}f} {symbol}"
-        )
+        lines.append(f"Cant {cant_text(design, np.interp(station, band.stations, band.cants))}")
     elif band:
         left, right = (100 * np.interp(station, band.stations, side) for side in band.rises.T)
         lines.append(f"Lanes {left:+z.2f}% L, {right:+z.2f}% R")

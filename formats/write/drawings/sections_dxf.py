@@ -11,7 +11,7 @@ from gradeline.formats.write.drawings.drawing import Drawing
 from gradeline.formats.write.drawings.lettering import shortened, text_width
 from gradeline.formats.write.drawings.pens import material_pens, pens, soil_pens
 from gradeline.formats.write.drawings.section_roadway import draw_roadway, roadway_caption, roadway_pens
-from gradeline.formats.write.drawings.sheets import add_sheet, paper_of, scale_text, title_of, usual_scales
+from gradeline.formats.write.drawings.sheets import add_sheet, draw_title, paper_of, scale_text, usual_scales
 from gradeline.formats.write.drawings.space import LEFT, RIGHT, SMALL, Point, Space
 from gradeline.formats.write.geometry.cross_sections import cross_sections
 from gradeline.formats.write.geometry.features import words_for
@@ -29,11 +29,22 @@ _UNDER = 12  # from the datum to the caption's first line
 _OVER = 14  # above a section, for its levels
 _KEY = 6  # at the foot of a sheet, for the key to the hatch colours
 _BETWEEN = 30  # between one sheet's sections and the next sheet's, in the model
+_NARROWEST = 45  # a section with its figures
+_USUAL_ROOM = 130  # A scale at which most sections are no wider than this will do, however small the sheet.
+_SWATCH_WIDTH, _SWATCH_HEIGHT = 5, 3  # of a colour in the key
+_TO_NAME, _TO_NAME_END, _TO_NEXT = 6.5, 7, 12  # from a swatch's left edge; the last two are besides its name's width
+_GROUND_LEVEL_UP, _DESIGN_LEVEL_UP, _CENTRE_LINE_UP = 4, 7, 8  # above a section's top
+_DATUM_UP = 0.5  # from the datum to its figure
+_OFFSET_DOWN, _EDGE_LEVEL_DOWN, _STATION_DOWN = 2.4, 5.1, 9  # below the datum
+_EDGE_FIGURES_OUT = 7  # at least, from the centre line, so that those of the two sides do not touch
+_STATION_SIZE = 2.8
+_NOTE_DOWN = 17  # from the model's origin to the note under its title
 
 _ACROSS = 10  # The model holds this many sheets' sections side by side.
 _MOST_SECTIONS = 200  # The default interval gives about this many sections at most.
 _LEAST_INTERVAL_METRES = 20  # The default interval is at least this, or the same in feet below.
 _LEAST_INTERVAL_FEET = 50
+_LONGEST_NOTE = 150  # text heights
 _LEAST_LISTED_AREA = 5e-4  # square metres; a soil with less cut than this is left out of a caption
 
 
@@ -49,7 +60,7 @@ class SectionCell(NamedTuple):
 
     def size(self, mm: float) -> tuple[float, float]:
         """Returns the cell's width and height in millimetres. `mm` drawing units make a millimetre."""
-        wide = max((self.right - self.left) / mm, SMALL * max(map(text_width, self.caption)), 45)
+        wide = max((self.right - self.left) / mm, SMALL * max(map(text_width, self.caption)), _NARROWEST)
         return wide + 2 * _SIDE + _NOTE, (self.top - self.datum) / mm + _OVER + self.foot
 
     @property
@@ -84,8 +95,7 @@ def write_sections_dxf(design: Design) -> bytes:
     note = (
         f"Cross-sections in {unit.name}, looking up the stations. {scale_text(scale, unit)}. Ground: {design.ground}."
     )
-    drawing.model.text("TITLE", shortened(title_of(design), 60), (0, -8 * mm), LEFT, size=5)
-    drawing.model.text("TITLE", shortened(note, 150), (0, -17 * mm), LEFT, size=2.5)
+    draw_title(design, drawing.model, shortened(note, _LONGEST_NOTE), (0, -_NOTE_DOWN * mm))
     across, down = pitch * mm * (min(len(pages), _ACROSS), math.ceil(len(pages) / _ACROSS))
     return drawing.encode((0, -down, across, 0))
 
@@ -97,10 +107,11 @@ def _key(design: Design, sheet: Space, soil_layers: list[str]) -> None:
     materials = design.earthwork.roadway.materials
     names += [shortened(name, 20) for name in materials]
     for layer, name in zip(["FILL", *soil_layers, *material_pens(materials)], ["Fill", *names], strict=True):
-        if x + 7 + SMALL * text_width(name) < right:
-            sheet.hatch(layer, [x, x + 5, x + 5, x], [y, y, y + 3, y + 3])
-            sheet.text("TITLE", name, (x + 6.5, y + 1.5), LEFT)
-        x += 12 + SMALL * text_width(name)
+        if x + _TO_NAME_END + SMALL * text_width(name) < right:
+            end, top = x + _SWATCH_WIDTH, y + _SWATCH_HEIGHT
+            sheet.hatch(layer, [x, end, end, x], [y, y, top, top])
+            sheet.text("TITLE", name, (x + _TO_NAME, y + _SWATCH_HEIGHT / 2), LEFT)
+        x += _TO_NEXT + SMALL * text_width(name)
 
 
 def _chosen(design: Design) -> list[int]:
@@ -150,7 +161,7 @@ def _scale(design: Design, cells: list[SectionCell]) -> float:
     unit, (wide, high) = design.alignment.stationing.unit, paper_of(design).room
     for scale in usual_scales(unit):
         sizes = np.array([cell.size(scale / 1000 / unit.metres) for cell in cells])
-        if (sizes <= (wide, high - _KEY)).all() and np.median(sizes[:, 0]) <= max(wide / 3, 130):
+        if (sizes <= (wide, high - _KEY)).all() and np.median(sizes[:, 0]) <= max(wide / 3, _USUAL_ROOM):
             break
     return scale
 
@@ -234,20 +245,25 @@ def _figures(design: Design, space: Space, cell: SectionCell, origin: Point) -> 
     x, datum, top = origin[0], origin[1] + cell.datum, origin[1] + cell.top
     middle, level = x + (cell.left + cell.right) / 2, float(design.ours.levels[i])
     space.line("DATUM", (x + cell.left, datum), (x + cell.right, datum))
-    space.line("CENTRE-LINE", (x, datum), (x, top + 8 * mm))
+    space.line("CENTRE-LINE", (x, datum), (x, top + _CENTRE_LINE_UP * mm))
     space.circle("FORMATION", (x, origin[1] + level / words.metres), 1)
-    space.text("LEVELS", f"Design {words.level(level)}", (x + mm, top + 7 * mm), LEFT)
+    space.text("LEVELS", f"Design {words.level(level)}", (x + mm, top + _DESIGN_LEVEL_UP * mm), LEFT)
     centre = "not surveyed" if has_no_survey(design, i) else words.level(float(design.earthwork.ground.centre[i]))
-    space.text("LEVELS", f"Ground {centre}", (x + mm, top + 4 * mm), LEFT)
-    space.text("DATUM", f"Datum {cell.datum:g}", (x + cell.left - mm, datum + 0.5 * mm), RIGHT)
+    space.text("LEVELS", f"Ground {centre}", (x + mm, top + _GROUND_LEVEL_UP * mm), LEFT)
+    space.text("DATUM", f"Datum {cell.datum:g}", (x + cell.left - mm, datum + _DATUM_UP * mm), RIGHT)
     ground = cross_sections(design).ground.at(i)
     for side, reach in zip((-1, 1), design.ours.quantities.extent[i].tolist(), strict=True):
         if reach:
-            at, there = x + side * reach / words.metres, float(np.interp(side * reach, ground[:, 0], ground[:, LEVEL]))
+            at, there = (
+                x + side * reach / words.metres,
+                float(np.interp(side * reach, ground[:, OFFSET], ground[:, LEVEL])),
+            )
             space.line("LEVELS", (at, datum - mm), (at, origin[1] + there / words.metres))
-            at = x + side * max(reach / words.metres, 7 * mm)
-            space.text("LEVELS", f"{words.level(reach, 2)} {'L' if side < 0 else 'R'}", (at, datum - 2.4 * mm))
-            space.text("LEVELS", words.level(there), (at, datum - 5.1 * mm))
-    space.text("STATIONS", words.station(float(design.earthwork.stations[i]), 2), (middle, datum - 9 * mm), size=2.8)
+            at = x + side * max(reach / words.metres, _EDGE_FIGURES_OUT * mm)
+            offset = f"{words.level(reach, 2)} {'L' if side < 0 else 'R'}"
+            space.text("LEVELS", offset, (at, datum - _OFFSET_DOWN * mm))
+            space.text("LEVELS", words.level(there), (at, datum - _EDGE_LEVEL_DOWN * mm))
+    station = words.station(float(design.earthwork.stations[i]), 2)
+    space.text("STATIONS", station, (middle, datum - _STATION_DOWN * mm), size=_STATION_SIZE)
     for k, line in enumerate(cell.caption):
         space.text("AREAS", line, (middle, datum - (_UNDER + 1 + k * _LINE) * mm))

@@ -58,6 +58,9 @@ _INCH = 25.4
 _BINDING = 20  # the left margin
 _EDGE = 10  # the other three margins
 _ROW = 10  # the height of a row of the title block
+_TITLE_SIZE, _NOTE_SIZE = 5, 2.5  # of the two lines that head the model
+_TITLE_UP = 9  # from the second of them to the first
+_LONGEST_TITLE = 60  # text heights
 # The title block's two rows: each cell's heading and its share of the width.
 _BLOCK = (
     {"Project": 26, "Alignment": 26, "Drawing": 28, "Drawing number": 13, "Revision": 7},
@@ -81,6 +84,13 @@ def scale_text(scale: float, unit: Unit) -> str:
 
 def title_of(design: Design) -> str:
     return design.alignment.name + (f" ({design.scenario})" if design.scenario else "")
+
+
+def draw_title(design: Design, model: Space, note: str, at: Point) -> None:
+    """Draws a note that starts `at` a point of the model, and the job's name above it."""
+    above = at[0], at[1] + _TITLE_UP * model.mm
+    model.text("TITLE", shortened(title_of(design), _LONGEST_TITLE), above, LEFT, size=_TITLE_SIZE)
+    model.text("TITLE", note, at, LEFT, size=_NOTE_SIZE)
 
 
 def add_sheet(drawing: Drawing, design: Design, views: list[tuple[Box, Point]], cells: dict[str, str]) -> Space:

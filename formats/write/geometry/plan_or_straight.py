@@ -5,5 +5,6 @@ from gradeline.solver.model.plan import Element, Plan
 
 
 def plan_or_straight(alignment: Alignment) -> Plan:
-    """Returns the alignment's plan. A ground table has none, and gets a straight with X as the station, as in profile.xml."""
-    return alignment.plan or Plan(alignment.start, (Element(complex(alignment.start), 0, alignment.end - alignment.start),))
+    """Returns the alignment's plan. A ground table has none, and gets profile.xml's straight: X is the station."""
+    start, end = alignment.start, alignment.end
+    return alignment.plan or Plan(start, (Element(complex(start), 0, end - start),))

@@ -62,6 +62,13 @@ def cant_unit(design: Design) -> tuple[str, float]:
     return ("in", INCH.metres) if design.alignment.stationing.unit.imperial else ("mm", MILLIMETRE.metres)
 
 
+def cant_text(design: Design, cant: float) -> str:
+    """A cant's size, to the millimetre or the tenth of an inch."""
+    symbol, size = cant_unit(design)
+    decimals = 1 if design.alignment.stationing.unit.imperial else 0
+    return f"{abs(cant) / size:.{decimals}f} {symbol}"
+
+
 def shows_roadway(design: Design) -> bool:
     """Whether the sections have more to show than their formation."""
     return any(section.template for section in design.earthwork.sections)
