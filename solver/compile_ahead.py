@@ -17,9 +17,9 @@ from gradeline.solver.compiled.dispatcher import KernelDispatcher
 from gradeline.solver.stages.dynamic_programme import Charges, Mesh, cheapest_path
 from gradeline.solver.windows.balance import shortfall
 from gradeline.solver.windows.gauss_newton import scratch_for
-from gradeline.solver.windows.landscape import Balance, Counting, Landscape
 from gradeline.solver.windows.limits import LayoutRules
 from gradeline.solver.windows.sweep import Trials, line_merit, settle, sweep
+from gradeline.solver.windows.window_problem import Balance, Counting, WindowProblem
 
 Call = tuple[Any, ...]  # a kernel, and then its arguments
 
@@ -28,7 +28,7 @@ def groups() -> list[list[Call]]:
     """Those in one group share parts. A job needs the first group late and for longest, so it has most to gain."""
     row, table, cube, numbers = np.zeros(1), np.zeros((1, 1)), np.zeros((1, 1, 1)), np.zeros(1, np.int64)
     costs, scratch = LevelCosts(row, row, 0.0, table, row), scratch_for(1, 1)
-    land = Landscape(
+    problem = WindowProblem(
         costs=costs,
         grade_costs=row,
         balance=Balance(costs, 0.0, 0.0, 0.0, 0.0),
@@ -36,7 +36,7 @@ def groups() -> list[list[Call]]:
         bounds=table,
         least_grades=table,
         size=0.0,
-        force=0.0,
+        marginal_cost=0.0,
         counting=Counting(0.0, 0.0, table, 0.0),
         steep_runs=table,
         drained=table,
@@ -45,10 +45,10 @@ def groups() -> list[list[Call]]:
     under = bound.Underestimates(table, table, numbers)
     return [
         [
-            (settle, land, table, scratch),
-            (shortfall, land, table, scratch.model),
-            (line_merit, land, table, scratch),
-            (sweep, land, table, Trials(row, row, table, 0.0), np.zeros(1, np.uint64), scratch),
+            (settle, problem, table, scratch),
+            (shortfall, problem, table, scratch.model),
+            (line_merit, problem, table, scratch),
+            (sweep, problem, table, Trials(row, row, table, 0.0), np.zeros(1, np.uint64), scratch),
         ],
         [(cheapest_path, mesh, Charges(costs, table, table, np.zeros((1, 1), np.int64), 0.0, row, row))],
         [

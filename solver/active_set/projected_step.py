@@ -50,9 +50,7 @@ def ratio_test(
 
 
 @kernel
-def bent_step(
-    limits: NodeLimits, basis: NullSpaceBasis, active: ActiveSet, motion: Motion, bent: Floats
-) -> ActiveSet:
+def bent_step(limits: NodeLimits, basis: NullSpaceBasis, active: ActiveSet, motion: Motion, bent: Floats) -> ActiveSet:
     """Write the whole move into `bent`, and return the active set at its end. `motion` is used up."""
     x, node, chain, now, rate = limits.stations, basis.node, basis.chain, motion.now, motion.rate
     n, hinges, reached = len(x), len(node), active.copy()

@@ -4,7 +4,7 @@ import numpy as np
 
 from gradeline.solver import tolerances as tol
 from gradeline.solver.constraints.table import ConstraintTable
-from gradeline.solver.model.arrays import Floats
+from gradeline.solver.model.arrays import Flags, Floats
 from gradeline.solver.model.profile import Profile
 
 _GREATEST_CHANGE = 2  # from 100% up to 100% down; it keeps a curve finite where nothing limits the grades
@@ -65,6 +65,15 @@ def with_curves(stations: Floats, levels: Floats, table: ConstraintTable) -> Pro
     long_enough = (curves >= at.curve_length - tol.CURVE_LENGTH_MET) & (curves > tol.SAME_STATION)
     better_than_none = curves > at.change_without_curve * radius
     return Profile(stations, levels, np.pad(curves * (long_enough & better_than_none), 1))
+
+
+def trimmed(line: Profile, start: float, end: float, allowed: Flags | bool = True) -> Profile:
+    """An input's profile from `start` to `end`, with those `allowed` PVIs that are clear of the ends and each other."""
+    x = line.stations
+    inner = (x > start + tol.SEED_STATION) & (x < end - tol.SEED_STATION) & allowed
+    inner &= np.diff(x, prepend=-np.inf) > tol.SEED_STATION
+    stations = np.concatenate(([start], x[inner], [end]))
+    return Profile(stations, line.tangent_at(stations), np.pad(line.curves[inner], 1))
 
 
 def spaced(line: Profile, table: ConstraintTable) -> Profile:

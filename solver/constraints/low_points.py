@@ -18,9 +18,8 @@ from gradeline.solver.model.profile import Profile
 _FALL, _RISE = range(2)
 _LOCAL_ROUNDS = 2  # in which only the elements at a low point are held. It may run along the line, so then all are.
 _HEADROOM = 0.01  # metres above the ground that a greatest level must allow, for a low point to be raised there
-_FIRST_MARGIN = (
-    2.5e-4  # metres. A low point moves as it is raised, so it is raised this much more, doubling each round.
-)
+# A low point moves as it is raised, so it is raised this many metres more, doubling each round.
+_FIRST_MARGIN = 2.5e-4
 
 
 class _Pond(NamedTuple):
@@ -37,13 +36,6 @@ def ground_at(table: ConstraintTable, places: Floats) -> Floats:
     starts, ends = table.further.drained.T
     holds = np.searchsorted(starts, places, side="right") > np.searchsorted(ends, places)
     return np.where(holds, np.interp(places, *table.further.zero_line), -np.inf)
-
-
-def lowest_places(real: Profile) -> Floats:
-    """For each PVI between the ends: where on its curve the grade is zero, or nearest to that."""
-    changes = real.changes[1:-1]
-    share = np.clip(-real.grades[:-1] / np.where(changes == 0, 1, changes), 0, 1)
-    return np.asarray(real.stations[1:-1] + real.curves[1:-1] * (share - 0.5))
 
 
 def in_cut(line: Profile, table: ConstraintTable) -> tuple[Floats, Floats]:
@@ -83,7 +75,7 @@ def drain(
 
 
 def _ponds(real: Profile, table: ConstraintTable) -> Iterator[_Pond]:
-    sloping, lowest = np.flatnonzero(np.abs(real.grades) >= tol.LEVEL_GRADE), lowest_places(real)
+    sloping, lowest = np.flatnonzero(np.abs(real.grades) >= tol.LEVEL_GRADE), real.turning_places()
     signs, sections = np.sign(real.grades[sloping]), table.further.zero_line[0]
     turns = np.flatnonzero(np.diff(signs) > 0)
     is_deep = ground_at(table, lowest) - real.level_at(lowest) > tol.LEVEL_MET
@@ -100,7 +92,7 @@ def _ponds(real: Profile, table: ConstraintTable) -> Iterator[_Pond]:
 
 def _directions(real: Profile, table: ConstraintTable, low: Floats, high: Floats, may_raise: bool) -> Flags:
     """Which elements should rise, so that the line is tilted and raised least. Found by dynamic programming."""
-    lengths, places = real.lengths, lowest_places(real)
+    lengths, places = real.lengths, real.turning_places()
     tilts = np.maximum([real.grades, -real.grades], 0) * lengths**2 / 4
     tilts[_FALL, low > 0], tilts[_RISE, high < 0] = np.inf, np.inf
     ground = ground_at(table, places)

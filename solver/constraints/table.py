@@ -273,21 +273,20 @@ def _hold_entries(hold: HeldRange, rules: RuleSet) -> Iterator[_Entry]:
     yield _Entry((hold.start, hold.end), {"no_curve": 1, "no_pvi": 1})
     if len(hold.pvis) == 2:
         return
-    # The elements that join the first and the last approved PVI must be long enough too.
+    # The elements that join the first and the last approved PVI must be long enough too, and so must their straights.
+    first, last = hold.pvis[1], hold.pvis[-2]
     for limit in rules.limits:
-        if isinstance(least := constraint_of(limit), ElementLengthAtLeast):
-            before = hold.pvis[1].station - least.length, hold.start
-            after = hold.end, hold.pvis[-2].station + least.length
-            for start, end in (before, after):
-                if start < end and any(a < end and b > start for a, b in limit.ranges):
-                    yield _Entry((start, end), {"no_pvi": 1})
-        elif isinstance(least, TangentLengthAtLeast):
-            first, last = hold.pvis[1], hold.pvis[-2]
-            before = first.station - first.curve_length / 2 - least.length, hold.start
-            after = hold.end, last.station + last.curve_length / 2 + least.length
-            for start, end in (before, after):
-                if start < end and any(a < end and b > start for a, b in limit.ranges):
-                    yield _Entry((start, end), {"no_curve": 1, "no_pvi": 1})
+        match constraint_of(limit):
+            case ElementLengthAtLeast(length):
+                back, on, barred = first.station, last.station, {"no_pvi": 1.0}
+            case TangentLengthAtLeast(length):
+                back, on = first.station - first.curve_length / 2, last.station + last.curve_length / 2
+                barred = {"no_curve": 1, "no_pvi": 1}
+            case _:
+                continue
+        for start, end in ((back - length, hold.start), (hold.end, on + length)):
+            if start < end and any(a < end and b > start for a, b in limit.ranges):
+                yield _Entry((start, end), barred)
 
 
 def _least_grades(rules: RuleSet, held_offset: HeldOffset) -> Floats:

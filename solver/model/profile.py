@@ -59,6 +59,12 @@ class Profile:
         inside = np.maximum(curve / 2 - np.abs(stations - self.stations[pvi]), 0)
         return np.asarray(inside**2 / (2 * np.maximum(curve, tol.ROUNDING)))
 
+    def turning_places(self, added_grades: Floats | float = 0.0) -> Floats:
+        """For each PVI between the ends: where on its curve the grade, plus that added, is zero or nearest to it."""
+        changes = self.changes[1:-1]
+        share = np.clip(-(self.grades[:-1] + added_grades) / np.where(changes == 0, 1, changes), 0, 1)
+        return np.asarray(self.stations[1:-1] + self.curves[1:-1] * (share - 0.5))
+
     def matches(self, pvis: Floats) -> Flags:
         """Which of its PVIs are among these, which are rows of station, level and curve length, in order."""
         if not len(pvis):

@@ -4,7 +4,7 @@ Each step of the descent takes time in proportion to the nodes and finds one lim
 limits all along the line. So a long line is first fitted piece by piece, which leaves few for the whole to find.
 """
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -13,6 +13,7 @@ from gradeline.solver.active_set.cost_tables import NO_GRADE_COSTS
 from gradeline.solver.active_set.limits import nearest_within
 from gradeline.solver.constraints.node_limits import dense_limits
 from gradeline.solver.model.arrays import Floats
+from gradeline.solver.model.fields import fields_of
 from gradeline.solver.model.profile import Profile
 from gradeline.solver.search.band import Band
 from gradeline.solver.search.level_fit import LevelFit, LevelSubproblem
@@ -29,7 +30,7 @@ class PiecewiseSearch(SearchProblem):
         whole = super().subproblem(band, prices, near)
         if len(self.stations) < _LONG:
             return whole
-        return _Piecewise(**{field.name: getattr(whole, field.name) for field in fields(whole)})
+        return _Piecewise(**fields_of(whole))
 
 
 @dataclass(frozen=True, eq=False)

@@ -38,7 +38,11 @@ class Attempt(NamedTuple):
 
 
 class Imbalance(NamedTuple):
-    """The prices of soil hold only while it stays in balance. This is what it costs beyond them if it does not."""
+    """The prices of soil hold only while it stays in balance. This is what it costs beyond them if it does not.
+
+    The windows' `Balance` is a parabola, since their line is fitted again and responds to a change of price. A line of
+    round grades cannot respond, so its whole shortfall is paid for.
+    """
 
     levels: Floats  # of the unrounded line, at the stations of the costs
     slopes: Floats  # by how much the shortfall of fill grows as each of those rises a metre

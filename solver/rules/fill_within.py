@@ -1,4 +1,4 @@
-"""The highest levels at which the fills keep within a boundary, or at which there are none.."""
+"""The highest levels at which the fills keep within a boundary, or at which there are none."""
 
 from gradeline.solver.model.constraints import HeightWithin
 from gradeline.solver.model.rule import Rule

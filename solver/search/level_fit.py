@@ -154,9 +154,7 @@ class LevelSubproblem:
         table = self.table
         if np.isinf(table.pieces.floor).all() and np.isinf(table.pieces.ceiling).all():
             return np.zeros((3, 0))
-        x, changes = line.stations[1:-1], line.changes[1:-1]
-        share_of_curve = -(line.grades[:-1] + table.held_offset.grade_at(x)) / np.where(changes == 0, 1, changes)
-        places = x + line.curves[1:-1] * (np.clip(share_of_curve, 0, 1) - 0.5)
+        places = line.turning_places(table.held_offset.grade_at(line.stations[1:-1]))
         at, offset = table.at(places), table.held_offset.level_at(places)
         bounds = np.array([places, at.floor - offset, at.ceiling - offset])
         return bounds[:, _violations(line, bounds) > 0]

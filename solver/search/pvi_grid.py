@@ -74,7 +74,9 @@ def _bending_edges(table: ConstraintTable) -> Floats:
     there only because the volumes round it are not measured.
     """
     pieces = table.pieces
-    limits = np.array([pieces.grade_low, pieces.grade_high, pieces.steepness, pieces.floor, pieces.ceiling, pieces.no_pvi])
+    limits = np.array(
+        [pieces.grade_low, pieces.grade_high, pieces.steepness, pieces.floor, pieces.ceiling, pieces.no_pvi]
+    )
     return np.asarray(table.edges[1:-1][(limits[:, 1:] != limits[:, :-1]).any(axis=0)])
 
 

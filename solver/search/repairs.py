@@ -108,9 +108,8 @@ def _nearest_within_means(line: Profile, table: ConstraintTable, limits: NodeLim
     found = between_nodes(line, table) if dense else stretches(line, table, places if line.curves.any() else None)
     rises = [*_level_terms(line, found.upper), *((k, -value) for k, value in _level_terms(line, found.lower))]
     box = np.array([limits.low[LEVEL], limits.high[LEVEL]]) - line.levels
-    box[:, box[0] == box[1]] += np.array(
-        [[-tol.LEVEL_MET], [tol.LEVEL_MET]]
-    )  # An unknown with no room is taken as zero.
+    # A fixed level is given a little room, because the solver takes an unknown with none as zero.
+    box[:, box[0] == box[1]] += np.array([[-tol.LEVEL_MET], [tol.LEVEL_MET]])
     for margin in (2 * tol.MEAN_GRADE_MARGIN, 0):
         entries, sides = stacked([*rows, LinearRows(rises, high=found.slack(line) - margin)])
         answer = minimise(QuadraticProgramme(hessian, gradient, entries, sides, box, np.ones(n)), tol.QP_ACCURACY / 10)

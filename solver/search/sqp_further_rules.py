@@ -7,7 +7,7 @@ import numpy as np
 from gradeline.solver import tolerances as tol
 from gradeline.solver.active_set.limits import CHANGE
 from gradeline.solver.constraints.long_grades import Stretches, steep_runs, stretches
-from gradeline.solver.constraints.low_points import ground_at, lowest_places
+from gradeline.solver.constraints.low_points import ground_at
 from gradeline.solver.constraints.sight import change_in_sight, sights
 from gradeline.solver.constraints.table import ConstraintTable
 from gradeline.solver.model.arrays import Flags, Floats
@@ -85,7 +85,7 @@ def _low_points(line: Profile, table: ConstraintTable, size: float) -> Iterator[
     offset = table.held_offset
     real = offset.restore(line)
     own = np.searchsorted(real.stations, line.stations[1:-1])
-    places, behind, ahead = lowest_places(real)[own - 1], real.grades[own - 1], real.grades[own]
+    places, behind, ahead = real.turning_places()[own - 1], real.grades[own - 1], real.grades[own]
     heights, p = real.level_at(places) - ground_at(table, places), 4 * np.arange(1, len(own) + 1)
     is_low = (behind < 0) & (ahead > 0)
     for keeps, unknowns, grades, sign in ((behind >= 0, p - 4, behind, 1), (ahead <= 0, p, ahead, -1)):

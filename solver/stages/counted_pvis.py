@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from gradeline.solver import tolerances as tol
-from gradeline.solver.constraints.layout import spaced
+from gradeline.solver.constraints.layout import spaced, trimmed
 from gradeline.solver.costs import PviCost, RevisionCost
 from gradeline.solver.model.constraints import PvisAtMost
 from gradeline.solver.model.effort import Effort
@@ -54,7 +54,7 @@ def thinned(search: SearchProblem, line: Candidate) -> Candidate:
     rng = np.random.default_rng(0)  # The same job must give the same answer.
     windows, latest = WindowSearch(search, line, rng), line
     pvis, own_cost = windows.start, line.cost - line.subproblem.by_pvis(line.profile)
-    charge = max(_FIRST_CHARGE * abs(own_cost) / len(pvis), tol.PVI_WORTH * windows.land.force)
+    charge = max(_FIRST_CHARGE * abs(own_cost) / len(pvis), tol.PVI_WORTH * windows.problem.marginal_cost)
     for _ in range(_MOST_CHARGES):
         count = len(pvis)
         pvis = windows.charged(pvis, charge, max(_TRIALS, _FEWEST_TRIALS / count))
@@ -75,10 +75,8 @@ def _refined(search: SearchProblem, profile: Profile, near: Candidate) -> Candid
 def _mended_input(search: SearchProblem, free: Candidate) -> Candidate:
     """The input's own profile, with those PVIs let go that the rules or the costs clearly ask to be."""
     own, (start, end) = Profile(*search.table.further.revised.T.copy()), search.stations[[0, -1]]
-    inner = (own.stations > start + tol.SEED_STATION) & (own.stations < end - tol.SEED_STATION)
-    inner &= search.table.trespass(own.stations, own.curves) <= tol.LENGTH_MET
-    stations = np.concatenate(([start], own.stations[inner], [end]))
-    profile = spaced(Profile(stations, own.tangent_at(stations), np.pad(own.curves[inner], 1)), search.table)
+    allowed = search.table.trespass(own.stations, own.curves) <= tol.LENGTH_MET
+    profile = spaced(trimmed(own, start, end, allowed), search.table)
     # It is costed as it stands. The descent would mend a broken rule by moving every PVI from there on.
     band = search.band(profile.level_at(search.stations), free.band.spacing, len(free.band.volumes[0]) // 2)
     subproblem = search.subproblem(band, free.prices)

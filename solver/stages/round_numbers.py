@@ -1,13 +1,14 @@
 """Stage 8: round stations and curve lengths, and then round grades."""
 
 from collections.abc import Iterator
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import numpy as np
 
 from gradeline.solver import tolerances as tol
 from gradeline.solver.model.arrays import Floats
 from gradeline.solver.model.effort import Effort
+from gradeline.solver.model.fields import fields_of
 from gradeline.solver.model.profile import Profile
 from gradeline.solver.rounding.grade_programme import Attempt, Imbalance
 from gradeline.solver.rounding.grades import RoundGrades
@@ -66,11 +67,10 @@ def _with_round_grades(search: SearchProblem, line: Candidate, rounding: Roundin
     spacing = max(band_spacing(search, profile) / 4, 2 * step * float(np.median(profile.lengths)) / _EACH_SIDE)
     band = search.band(profile.level_at(search.stations), spacing, _EACH_SIDE)
     plain = search.subproblem(band, line.prices, profile)
-    parts = {field.name: getattr(plain, field.name) for field in fields(plain)}
     imbalance = _imbalance(search, line, band, plain.costs.stations)
     for attempt in _ATTEMPTS:
-        fit = RoundGrades(**parts, rounding=rounding, attempt=attempt, imbalance=imbalance).fit_in_rounds(profile)[0]
-        found = search.costed(band, plain, fit, line.prices)
+        rounded = RoundGrades(**fields_of(plain), rounding=rounding, attempt=attempt, imbalance=imbalance)
+        found = search.costed(band, plain, rounded.fit_in_rounds(profile)[0], line.prices)
         yield from (_without_straight_pvis(found), found)
 
 

@@ -4,7 +4,7 @@ The simulation alone judges the profiles. The cheapest to build is among them, s
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from gradeline.solver.appraisal import appraise
 from gradeline.solver.explain import Explanation, explain
 from gradeline.solver.model.arrays import Floats
 from gradeline.solver.model.effort import Effort
+from gradeline.solver.model.fields import fields_of
 from gradeline.solver.model.profile import Profile
 from gradeline.solver.model.results import Conflict, NotFound
 from gradeline.solver.optimise import Solution, optimise
@@ -73,8 +74,7 @@ def optimise_whole_life(
         if problem.effort != "quick" and trials.best is not first:
             trials.search(trials.best.stand_in, problem.effort)
     best = trials.best
-    found = {field.name: getattr(best.solution, field.name) for field in fields(Solution)}
-    found["unrounded"] = trials.best_unrounded()
+    found = fields_of(replace(best.solution, unrounded=trials.best_unrounded()))
     return WholeLifeSolution(**found, stand_in=best.stand_in, cheapest_to_build=trials.cheapest_to_build.solution)
 
 

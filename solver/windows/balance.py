@@ -7,19 +7,19 @@ loss is a parabola in the shortfall; and it is a straight line once the price re
 
 from gradeline.solver.compiled.kernels import kernel
 from gradeline.solver.model.arrays import Floats
-from gradeline.solver.windows.landscape import Landscape, Model
 from gradeline.solver.windows.merit import summed
+from gradeline.solver.windows.window_problem import Model, WindowProblem
 
 
 @kernel
-def shortfall(land: Landscape, window: Floats, model: Model) -> float:
+def shortfall(problem: WindowProblem, window: Floats, model: Model) -> float:
     """The fill less the fill that the cut would make, at the stations that the window can change."""
-    return summed(land.balance.shortfalls, window, model) if land.balance.response else 0.0
+    return summed(problem.balance.shortfalls, window, model) if problem.balance.response else 0.0
 
 
 @kernel
-def balancing_cost(land: Landscape, whole_shortfall: float) -> float:
-    _, balanced, response, least, most = land.balance
+def balancing_cost(problem: WindowProblem, whole_shortfall: float) -> float:
+    _, balanced, response, least, most = problem.balance
     if not response:
         return 0.0
     rise = min(max((whole_shortfall - balanced) / response, least), most)

@@ -1,18 +1,19 @@
 """What a window's PVIs themselves cost: their price, the input's that it lacks, and any that are too many."""
 
 from gradeline.solver.compiled.kernels import kernel, leaf
+from gradeline.solver.constraints.further_rules import END, START
 from gradeline.solver.model.arrays import Floats
-from gradeline.solver.windows.landscape import Counting, Landscape
 from gradeline.solver.windows.limits import X, is_kept
+from gradeline.solver.windows.window_problem import Counting, WindowProblem
 
 
 @kernel
-def pvis_cost(land: Landscape, window: Floats, spare: Floats) -> float:
+def pvis_cost(problem: WindowProblem, window: Floats, spare: Floats) -> float:
     """Less a constant. `spare` is how many inner PVIs the window may have under each limit."""
-    counting = land.counting
+    counting = problem.counting
     cost = counting.worth * len(window)
     for p in range(len(window) if counting.revision else 0):
-        cost -= counting.revision * is_kept(land.rules.revised, window, p)
+        cost -= counting.revision * is_kept(problem.rules.revised, window, p)
     for k in range(len(spare)):
         cost += counting.surcharge * max(_counted(counting, k, window) - spare[k], 0.0)
     return cost
@@ -29,5 +30,5 @@ def count_spare(counting: Counting, window: Floats, sign: float, spare: Floats) 
 def _counted(counting: Counting, k: int, window: Floats) -> int:
     count = 0
     for p in range(1, len(window) - 1):
-        count += counting.most_pvis[k, 0] <= window[p, X] <= counting.most_pvis[k, 1]
+        count += counting.most_pvis[k, START] <= window[p, X] <= counting.most_pvis[k, END]
     return count

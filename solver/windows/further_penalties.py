@@ -6,9 +6,18 @@ from gradeline.solver.compiled.kernels import kernel
 from gradeline.solver.constraints.further_rules import END, FALLING, LENGTH, RISING, START
 from gradeline.solver.model.arrays import Floats
 from gradeline.solver.windows import limits as col
-from gradeline.solver.windows.landscape import NO_GROUND, Model
 from gradeline.solver.windows.limits import L, X, Z, first_beyond
 from gradeline.solver.windows.rows import add_local, add_row, add_tilt, grades_beside, level_near
+from gradeline.solver.windows.window_problem import (
+    AHEAD,
+    BEHIND,
+    GROUND,
+    HELD_GRADE,
+    NO_GROUND,
+    SLOPES,
+    STATIONS,
+    Model,
+)
 
 _SIGHT_REACH = 0.6  # sight distances; the worst sight line over a PVI reaches about this far from it
 # A penalty lets a grade give a little. With no more than the descent's own least, a level floor could hide a low point.
@@ -20,7 +29,7 @@ _ON_LIMIT = 2e-5  # The penalties let a grade pass its limit by about this much.
 @kernel
 def in_sight(window: Floats, limits: Floats, p: int, lever: float, reach: float, model: Model, count: int) -> int:
     """The closed form for a lone curve, less an estimate of what its two neighbours use up."""
-    (behind, ahead), curve, slopes = grades_beside(window, p), window[p, L], model.local[6]
+    (behind, ahead), curve, slopes = grades_beside(window, p), window[p, L], model.local[SLOPES]
     sign, column = (1.0, col.SAG_SIGHT) if ahead > behind else (-1.0, col.CREST_SIGHT)
     sight, rise = limits[p, column], limits[p, column + 1]
     if not sight:
@@ -37,15 +46,16 @@ def in_sight(window: Floats, limits: Floats, p: int, lever: float, reach: float,
                 alone -= max(sign * (its_ahead - its_behind), 0.0) * weight
         if alone > most:
             most, by_curve = alone, rise / (2 * sight - curve) ** 2
-    slopes[0], slopes[1], slopes[2], slopes[3], slopes[4] = 0.0, 0.0, -lever * by_curve, -sign * lever, sign * lever
+    slopes[Z], slopes[X], slopes[L] = 0.0, 0.0, -lever * by_curve
+    slopes[BEHIND], slopes[AHEAD] = -sign * lever, sign * lever
     return add_local(model, count, p, (sign * (ahead - behind) - most) * lever, 1.0, reach)
 
 
 @kernel
 def low_point(drained: Floats, window: Floats, limits: Floats, p: int, reach: float, model: Model, count: int) -> int:
     """The element behind may rise, the one ahead fall, or the low point be out of cut: whichever is nearest to so."""
-    x, curve, slopes = window[p, X], window[p, L], model.local[6]
-    offset = drained[2, max(first_beyond(drained[0], x) - 1, 0)]
+    x, curve, slopes = window[p, X], window[p, L], model.local[SLOPES]
+    offset = drained[HELD_GRADE, max(first_beyond(drained[STATIONS], x) - 1, 0)]
     (behind, ahead), is_given = grades_beside(window, p), False
     for e in range(p - 1, p + 1):
         is_given = is_given or max(abs(limits[e, col.GRADE_LOW] + offset), abs(limits[e, col.GRADE_HIGH] + offset)) == 0
@@ -57,21 +67,22 @@ def low_point(drained: Floats, window: Floats, limits: Floats, p: int, reach: fl
     change = max(ahead - behind, _CLEAR_GRADE)
     share = min(max(-behind / change, 0.0), 1.0)
     place = x + curve * (share - 0.5)
-    k = min(max(first_beyond(drained[0], place), 1), drained.shape[1] - 1)
-    if min(drained[1, k - 1], drained[1, k]) == NO_GROUND:
+    k = min(max(first_beyond(drained[STATIONS], place), 1), drained.shape[1] - 1)
+    if min(drained[GROUND, k - 1], drained[GROUND, k]) == NO_GROUND:
         return count
-    ground_slope = (drained[1, k] - drained[1, k - 1]) / (drained[0, k] - drained[0, k - 1])
-    depth = drained[1, k] + ground_slope * (place - drained[0, k]) - level_near(window, p, place, slopes)
+    ground_slope = (drained[GROUND, k] - drained[GROUND, k - 1]) / (drained[STATIONS, k] - drained[STATIONS, k - 1])
+    ground = drained[GROUND, k] + ground_slope * (place - drained[STATIONS, k])
+    depth = ground - level_near(window, p, place, slopes)
     if min(to_rise, to_fall) < depth:
         element, sign = (p - 1, -1.0) if to_rise < to_fall else (p, 1.0)
         return add_tilt(window, element, -sign * _CLEAR_GRADE - offset, sign, reach, model, count)
     # The low point moves along the ground as the curve changes.
     climb = ground_slope + offset - behind - share * (ahead - behind)
-    slopes[1] -= climb
-    slopes[2] -= climb * (share - 0.5)
+    slopes[X] -= climb
+    slopes[L] -= climb * (share - 0.5)
     if 0 < share < 1:
-        slopes[3] += climb * curve * ahead / change**2
-        slopes[4] -= climb * curve * behind / change**2
+        slopes[BEHIND] += climb * curve * ahead / change**2
+        slopes[AHEAD] -= climb * curve * behind / change**2
     return add_local(model, count, p, depth, -1.0, reach)
 
 

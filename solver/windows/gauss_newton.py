@@ -6,14 +6,19 @@ import numpy as np
 
 from gradeline.solver.compiled.kernels import kernel, leaf
 from gradeline.solver.model.arrays import Flags, Floats
-from gradeline.solver.windows.landscape import Landscape, Model, Precision
 from gradeline.solver.windows.limits import FIRST_X, HELD_CURVE, HELD_LEVEL, LAST_X, L, X, Z
 from gradeline.solver.windows.merit import merit
 from gradeline.solver.windows.rows import FIRST, VALUE, WIDTH
+from gradeline.solver.windows.window_problem import LOCAL_ROWS, LOCAL_VARIABLES, Model, Precision, WindowProblem
 
 _MOST_ACTIVE_SETS = 5  # tried for one step
 _SHARES = (1.0, 0.4, 0.12)  # of a step, tried in turn
-_FIRST_DAMPING = 1e-5  # as a share of the usual force for each level step
+_FIRST_DAMPING = 1e-5  # as a share of the marginal cost for each level step
+_AFTER_WHOLE, _AFTER_PART, _AFTER_FAILURE = 0.4, 3.0, 30  # factors on the damping, by how much of a step was taken
+_CURVE_DAMPING = 16  # A curve's length is damped this many times less than a station.
+_NO_CHANGE = 1e-15  # A held unknown's step is smaller than this, and is not taken.
+_SHORTEST_CURVE = 1e-3  # metres; a length of zero would mean that the PVI has no curve
+_MOST_SHRINKING = 0.1  # No step leaves an element with less than this share of its length.
 _HELD = 1e30  # the curvature that keeps an unknown where it is
 
 
@@ -32,7 +37,7 @@ def scratch_for(pvis: int, places: int, runs: int = 0) -> Scratch:
         np.zeros(unknowns),
         np.zeros((unknowns, WIDTH)),
         np.zeros((rows, WIDTH + 2)),
-        np.zeros((7, 5)),
+        np.zeros((LOCAL_ROWS, LOCAL_VARIABLES)),
         np.zeros((2, WIDTH)),
         np.zeros((runs, 2)),
     )
@@ -43,29 +48,35 @@ def scratch_for(pvis: int, places: int, runs: int = 0) -> Scratch:
 
 @kernel
 def improve(
-    land: Landscape, window: Floats, limits: Floats, precision: Precision, steps: int, enough: float, scratch: Scratch
+    problem: WindowProblem,
+    window: Floats,
+    limits: Floats,
+    precision: Precision,
+    steps: int,
+    enough: float,
+    scratch: Scratch,
 ) -> float:
     """Take up to so many `steps`, until one gains less than `enough`. Returns the merit.
 
     The two outer PVIs at each end of the window stay where they are, unless the line itself ends there.
     """
     n, model, step = len(window), scratch.model, scratch.step
-    trial, level_step = scratch.trial[:n], precision.stride * land.costs.spacing
-    damping = _FIRST_DAMPING * land.force / level_step
+    trial, level_step = scratch.trial[:n], precision.stride * problem.costs.spacing
+    damping = _FIRST_DAMPING * problem.marginal_cost / level_step
     value = 0.0
     for _ in range(steps):
-        value, count = merit(land, window, limits, precision, model, True)
-        _damp(land, window, limits, damping, model.hessian)
+        value, count = merit(problem, window, limits, precision, model, True)
+        _damp(problem, window, limits, damping, model.hessian)
         _solve_model(3 * n + 3, count, precision.stiffness, scratch)
         found = np.inf
         for share in _SHARES:
             if _moved(window, step, share, trial):
-                found = merit(land, trial, limits, precision, model, False)[0]
+                found = merit(problem, trial, limits, precision, model, False)[0]
                 if found < value:
-                    damping *= 0.4 if share == 1 else 3.0
+                    damping *= _AFTER_WHOLE if share == 1 else _AFTER_PART
                     break
         if found >= value:
-            damping *= 30
+            damping *= _AFTER_FAILURE
             continue
         for p in range(n):
             for k in range(3):
@@ -77,17 +88,19 @@ def improve(
 
 
 @leaf
-def _damp(land: Landscape, window: Floats, limits: Floats, damping: float, hessian: Floats) -> None:
+def _damp(problem: WindowProblem, window: Floats, limits: Floats, damping: float, hessian: Floats) -> None:
     n = len(window)
-    first = -1 if window[0, X] == land.rules.edges[0] else 1
-    last = n if window[n - 1, X] == land.rules.edges[-1] else n - 2
+    first = -1 if window[0, X] == problem.rules.edges[0] else 1
+    last = n if window[n - 1, X] == problem.rules.edges[-1] else n - 2
     for p in range(-1, n):
         at, inner = 3 * p + 3, 0 < p < n - 1
         hessian[at + Z, 0] += damping if first < p < last and not limits[p, HELD_LEVEL] else _HELD
         hessian[at + X, 0] += (
             damping if inner and first < p < last and limits[p, FIRST_X] < limits[p, LAST_X] else _HELD
         )
-        hessian[at + L, 0] += damping / 16 if inner and window[p, L] and not limits[p, HELD_CURVE] else _HELD
+        hessian[at + L, 0] += (
+            damping / _CURVE_DAMPING if inner and window[p, L] and not limits[p, HELD_CURVE] else _HELD
+        )
 
 
 @leaf
@@ -96,10 +109,10 @@ def _moved(window: Floats, step: Floats, share: float, trial: Floats) -> bool:
     for p in range(len(window)):
         for k in range(3):
             change = step[3 * p + 3 + k]
-            trial[p, k] = window[p, k] + (share * change if abs(change) > 1e-15 else 0.0)
+            trial[p, k] = window[p, k] + (share * change if abs(change) > _NO_CHANGE else 0.0)
         if window[p, L]:
-            trial[p, L] = max(trial[p, L], 1e-3)
-        if p and not trial[p, X] - trial[p - 1, X] > 0.1 * (window[p, X] - window[p - 1, X]):
+            trial[p, L] = max(trial[p, L], _SHORTEST_CURVE)
+        if p and not trial[p, X] - trial[p - 1, X] > _MOST_SHRINKING * (window[p, X] - window[p - 1, X]):
             return False
     return True
 

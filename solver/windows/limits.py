@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gradeline.solver import tolerances as tol
-from gradeline.solver.compiled.kernels import kernel
+from gradeline.solver.compiled.kernels import kernel, leaf
 from gradeline.solver.constraints.table import GREATEST_AT_PVI, LEAST_AT_PVI, LocalLimits
 from gradeline.solver.model.arrays import Floats
 
@@ -40,7 +40,7 @@ _TANGENT, _CREST_SIGHT, _CREST_RISE, _SAG_SIGHT, _SAG_RISE = (
 )
 _LEAST_AT_PVI = tuple(map(LocalLimits._fields.index, LEAST_AT_PVI))
 _GREATEST_AT_PVI = tuple(map(LocalLimits._fields.index, GREATEST_AT_PVI))
-_ON_SECTION = 1e-6  # metres
+_SHORTEST_PART = 20  # Whatever the rules allow, no element is shorter than the usual least length over this.
 _TOUCH = 0.02  # metres by which the penalties may let a PVI or a curve pass a fence, and which are then ignored
 
 
@@ -78,7 +78,7 @@ def look_up(rules: LayoutRules, window: Floats, limits: Floats) -> bool:
             _piece(edges, start - window[p, L] / 2 + _TOUCH),
             _piece(edges, end + window[p + 1, L] / 2 - _TOUCH),
         )
-        low, high, length, tangent = -np.inf, np.inf, rules.least_length / 20, 0.0
+        low, high, length, tangent = -np.inf, np.inf, shortest_element(rules), 0.0
         for k in range(first, last + 1):
             low, high = max(low, pieces[k, _LOW]), min(high, pieces[k, _HIGH])
             if edges[k] < end - _TOUCH and edges[k + 1] > start + _TOUCH:
@@ -87,13 +87,18 @@ def look_up(rules: LayoutRules, window: Floats, limits: Floats) -> bool:
         for k, is_end in ((0, start == edges[0]), (len(pieces) - 1, end == edges[-1])):
             if is_end:
                 low, high, tangent = max(low, pieces[k, _LOW]), min(high, pieces[k, _HIGH]), 0.0
-        if low > high + 1e-12:
+        if low > high + tol.ROUNDING:
             return False
         limits[p, GRADE_LOW], limits[p, GRADE_HIGH], limits[p, LEAST_LENGTH] = low, high, length
         limits[p, TANGENT] = tangent
     for p in range(1, n - 1):
         _fence(edges, pieces, window, p, limits)
     return True
+
+
+@leaf
+def shortest_element(rules: LayoutRules) -> float:
+    return rules.least_length / _SHORTEST_PART
 
 
 @kernel
@@ -157,8 +162,8 @@ def _of_pvi(edges: Floats, pieces: Floats, window: Floats, p: int, limits: Float
 @kernel
 def _keep_to_sections(sparse: Floats, x: float, limits: Floats) -> None:
     """Fence a PVI out of the sparse gaps. One that is in such a gap, or at its end, is held where it is."""
-    gap = first_beyond(sparse[1], x - _ON_SECTION)
-    if gap < sparse.shape[1] and sparse[0, gap] <= x + _ON_SECTION:
+    gap = first_beyond(sparse[1], x - tol.SAME_STATION)
+    if gap < sparse.shape[1] and sparse[0, gap] <= x + tol.SAME_STATION:
         limits[FIRST_X] = limits[LAST_X] = x
         return
     if gap < sparse.shape[1]:

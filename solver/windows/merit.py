@@ -5,17 +5,26 @@ from gradeline.solver.active_set.cost_tables import LevelCosts, cost_at_grade, s
 from gradeline.solver.compiled.kernels import kernel, leaf
 from gradeline.solver.model.arrays import Floats
 from gradeline.solver.windows.further_penalties import steep_runs
-from gradeline.solver.windows.landscape import Landscape, Model, Precision
 from gradeline.solver.windows.limits import L, X, Z, first_beyond
 from gradeline.solver.windows.penalties import element_rules, least_grade, pvi_rules
 from gradeline.solver.windows.rows import VALUE, WIDTH, add_local, grades_beside, level_near, set_jacobian, shape
+from gradeline.solver.windows.window_problem import (
+    AHEAD,
+    BEHIND,
+    GRADIENT,
+    LOCAL_VARIABLES,
+    SLOPES,
+    Model,
+    Precision,
+    WindowProblem,
+)
 
 _LEAST_CURVATURE = 0.5  # times a station's usual curvature, for each level step in a metre
 
 
 @kernel
 def merit(
-    land: Landscape, window: Floats, limits: Floats, precision: Precision, model: Model, derive: bool
+    problem: WindowProblem, window: Floats, limits: Floats, precision: Precision, model: Model, derive: bool
 ) -> tuple[float, int]:
     """The merit of the stations and rules that the window's inner PVIs can change, and the number of rows written.
 
@@ -28,28 +37,28 @@ def merit(
             for d in range(WIDTH):
                 model.hessian[i, d] = 0.0
     start = _end_of(window, 0)
-    station, bound = first_beyond(land.costs.stations, start), first_beyond(land.bounds[0], start)
+    station, bound = first_beyond(problem.costs.stations, start), first_beyond(problem.bounds[0], start)
     for p in range(n):
         end = _end_of(window, p)
         if derive:
             set_jacobian(window, p, model.jacobian)
-        cost, station = _sections(land.costs, window, p, station, end, precision.stride, model, derive)
+        cost, station = _sections(problem.costs, window, p, station, end, precision.stride, model, derive)
         total += cost
-        while bound < land.bounds.shape[1] and land.bounds[0, bound] < end:
-            level = level_near(window, p, land.bounds[0, bound], model.local[6])
-            count = add_local(model, count, p, level - land.bounds[2, bound], 1.0, precision.reach)
-            count = add_local(model, count, p, land.bounds[1, bound] - level, -1.0, precision.reach)
+        while bound < problem.bounds.shape[1] and problem.bounds[0, bound] < end:
+            level = level_near(window, p, problem.bounds[0, bound], model.local[SLOPES])
+            count = add_local(model, count, p, level - problem.bounds[2, bound], 1.0, precision.reach)
+            count = add_local(model, count, p, problem.bounds[1, bound] - level, -1.0, precision.reach)
             bound += 1
         if 0 < p < n - 1:
-            count = pvi_rules(land, window, limits, p, precision.reach, model, count)
+            count = pvi_rules(problem, window, limits, p, precision.reach, model, count)
     for p in range(n - 1):
-        count = element_rules(land, window, limits, p, precision.reach, model, count)
-        if land.least_grades.shape[1]:
-            count = least_grade(land, window, p, precision.reach, model, count)
-        if len(land.grade_costs):
-            total += _by_grade(land.grade_costs, window, p, model, derive)
-    if len(land.steep_runs):
-        count = steep_runs(land.steep_runs, window, precision.reach, model, count)
+        count = element_rules(problem, window, limits, p, precision.reach, model, count)
+        if problem.least_grades.shape[1]:
+            count = least_grade(problem, window, p, precision.reach, model, count)
+        if len(problem.grade_costs):
+            total += _by_grade(problem.grade_costs, window, p, model, derive)
+    if len(problem.steep_runs):
+        count = steep_runs(problem.steep_runs, window, precision.reach, model, count)
     for k in range(count):
         if model.rows[k, VALUE] > 0:
             total += precision.stiffness / 2 * model.rows[k, VALUE] ** 2
@@ -83,8 +92,8 @@ def _sections(
     last, total, local = (table.shape[1] - 1) // stride - 1.0, 0.0, model.local
     z, x, curve = window[p, Z], window[p, X], window[p, L]
     if derive:
-        for a in range(6):
-            for b in range(5):
+        for a in range(GRADIENT + 1):
+            for b in range(LOCAL_VARIABLES):
                 local[a, b] = 0.0
     while i < len(costs.stations) and costs.stations[i] < end:
         height, by_x, by_curve, by_behind, by_ahead = shape(costs.stations[i] - x, curve, behind, ahead)
@@ -98,9 +107,9 @@ def _sections(
         if derive:
             slope, bend = slope * per, max(bend * per * per, 0.0) + _LEAST_CURVATURE * costs.scale[i] * per
             slopes = (1.0, by_x, by_curve, by_behind, by_ahead)
-            for a in range(5):
-                local[5, a] += slope * slopes[a]
-                for b in range(5):
+            for a in range(LOCAL_VARIABLES):
+                local[GRADIENT, a] += slope * slopes[a]
+                for b in range(LOCAL_VARIABLES):
                     local[a, b] += bend * slopes[a] * slopes[b]
         i += 1
     if derive:
@@ -115,12 +124,13 @@ def _spread(model: Model, p: int) -> None:
     for k in range(WIDTH - 1):
         own, behind, ahead = k - 3, jacobian[0, k], jacobian[1, k]
         is_own = 0 <= own < 3
-        model.gradient[first + k] += behind * local[5, 3] + ahead * local[5, 4] + (local[5, own] if is_own else 0.0)
-        for b in range(5):
-            local[6, b] = behind * local[3, b] + ahead * local[4, b] + (local[own, b] if is_own else 0.0)
+        through_grades = behind * local[GRADIENT, BEHIND] + ahead * local[GRADIENT, AHEAD]
+        model.gradient[first + k] += through_grades + (local[GRADIENT, own] if is_own else 0.0)
+        for b in range(LOCAL_VARIABLES):
+            local[SLOPES, b] = behind * local[BEHIND, b] + ahead * local[AHEAD, b] + (local[own, b] if is_own else 0.0)
         for j in range(k, WIDTH - 1):
-            entry = local[6, 3] * jacobian[0, j] + local[6, 4] * jacobian[1, j]
-            model.hessian[first + k, j - k] += entry + (local[6, j - 3] if 3 <= j < 6 else 0.0)
+            entry = local[SLOPES, BEHIND] * jacobian[0, j] + local[SLOPES, AHEAD] * jacobian[1, j]
+            model.hessian[first + k, j - k] += entry + (local[SLOPES, j - 3] if 3 <= j < 6 else 0.0)
 
 
 @kernel
@@ -130,9 +140,9 @@ def _by_grade(table: Floats, window: Floats, p: int, model: Model, derive: bool)
     value, slope, bend = cost_at_grade(table, grade)
     if derive:
         by_rise = (-1.0, grade, 0.0, 1.0, -grade)
-        for a in range(5):
+        for a in range(len(by_rise)):
             model.gradient[3 * p + 3 + a] += slope * by_rise[a]
-            for b in range(a, 5):
+            for b in range(a, len(by_rise)):
                 model.hessian[3 * p + 3 + a, b - a] += max(bend, 0.0) / length * by_rise[a] * by_rise[b]
         model.gradient[3 * p + 3 + X] -= value
         model.gradient[3 * p + 6 + X] += value

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from gradeline.solver import tolerances as tol
 from gradeline.solver.compiled.kernels import kernel, leaf
 from gradeline.solver.model.arrays import Floats
 from gradeline.solver.windows.limits import L, LayoutRules, X, Z, first_beyond
@@ -11,9 +12,16 @@ MOST_PVIS = 22  # in a window
 _MARGIN = 3  # PVIs on each side of those that are rearranged; the outer two of them do not move
 _WIDEST = 4  # elements that are replaced at once
 _MORE_MARGIN = 2  # A margin is wider by a random number of PVIs that is less than this.
-_SHAKE = (
-    15  # levels of the band over which a rearranged PVI's level is scattered, so that an element may tilt the other way
-)
+_ONE_FEWER, _ONE_MORE = 0.3, 0.3  # shares of the arrangements that have an element fewer, or an element more
+_NEARLY_ROOM = 0.1  # metres that a window may lack of its elements' least lengths, since penalties let those give
+_SHIFT = 1.4  # least lengths, both ways together, over which a whole group of PVIs may move
+# A rearranged PVI's level is scattered over this many levels of the band, so that an element may tilt the other way.
+_SHAKE = 15
+_OTHER_CURVE = 0.3  # share of the rearranged PVIs that could keep their curve, and do not
+_NEW_CURVE = 0.7  # share of those that get a new curve; the rest get none
+_TO_BE_FITTED = -1.0  # in place of a curve's length, until `_fit_curves` gives it one
+_MEAN_OFFSET = 10  # A curve's middle part lies about its length times its grade change, over this, from its PVI.
+_SAME_LEVEL, _SAME_PLACE = 0.002, 1.0  # metres; a PVI whose level, and station and curve, differ by less is the same
 
 Random = NDArray[np.uint64]  # the state of a generator, as an array of one number
 
@@ -57,7 +65,7 @@ def rearranged(
     start = max(element - int(uniform(random) * width), 0)
     end = min(start + width, n - 1)
     draw = uniform(random)
-    parts = end - start + (-1 if draw < 0.3 else 1 if draw < 0.6 else 0)
+    parts = end - start + (-1 if draw < _ONE_FEWER else 1 if draw < _ONE_FEWER + _ONE_MORE else 0)
     if parts < 1:
         parts = 2
     first, last = max(start - _MARGIN + 1, 0), min(end + _MARGIN - 1, n - 1)
@@ -72,7 +80,7 @@ def rearranged(
         room = line[last - (count - 1 - high), X] - line[first + low, X]
         if count > MOST_PVIS:
             return 0, 0, 0
-        if room >= (high - low) * least - 0.1:
+        if room >= (high - low) * least - _NEARLY_ROOM:
             break
         if first == 0 and last == n - 1:
             return 0, 0, 0
@@ -91,13 +99,13 @@ def rearranged(
         return 0, 0, 0
     for p in range(low + 1, high):
         old = first + p if p <= start - first else last - (count - 1 - p)
-        if start - first < p < start - first + parts or abs(new[p, X] - line[old, X]) > 1:
+        if start - first < p < start - first + parts or abs(new[p, X] - line[old, X]) > _SAME_PLACE:
             new[p, Z] = level_on(line, new[p, X])
-            new[p, L] = -1.0
+            new[p, L] = _TO_BE_FITTED
         if start - first <= p <= start - first + parts:
             new[p, Z] += _SHAKE * spacing * (uniform(random) - 0.5)
-            if new[p, L] >= 0 and uniform(random) < 0.3:
-                new[p, L] = -1.0 if new[p, L] == 0 or uniform(random) < 0.7 else 0.0
+            if new[p, L] != _TO_BE_FITTED and uniform(random) < _OTHER_CURVE:
+                new[p, L] = _TO_BE_FITTED if new[p, L] == 0 or uniform(random) < _NEW_CURVE else 0.0
     _fit_curves(new, random)
     return first, last, count
 
@@ -114,7 +122,7 @@ def _scatter(window: Floats, start: int, end: int, least: float, random: Random)
     for p in range(start + 1, end):
         window[p, X] = origin + each * (p - start) + (length - each * (end - start)) * window[p, X] / total
     if uniform(random) < 0.5:  # The whole group moves too.
-        shift = (uniform(random) - 0.5) * 1.4 * max(least, length / (end - start) / 2)
+        shift = (uniform(random) - 0.5) * _SHIFT * max(least, length / (end - start) / 2)
         for p in range(max(start, 2), min(end + 1, len(window) - 2)):
             window[p, X] += shift
 
@@ -148,7 +156,7 @@ def _put_on_sections(window: Floats, low: int, high: int, rules: LayoutRules, ra
         gap = first_beyond(sparse[1], x)
         if gap < sparse.shape[1] and sparse[0, gap] < x:
             near, far = (sparse[0, gap], sparse[1, gap]) if way > 0 else (sparse[1, gap], sparse[0, gap])
-            x = near if way * (near - nearest) > -1e-6 and abs(x - near) < abs(x - far) else far
+            x = near if way * (near - nearest) > -tol.SAME_STATION and abs(x - near) < abs(x - far) else far
         window[p, X] = x
     for p in range(low, high):  # noqa: SIM110  Numba has no generators.
         if window[p + 1, X] - window[p, X] < rules.least_length / 2:
@@ -158,12 +166,12 @@ def _put_on_sections(window: Floats, low: int, high: int, rules: LayoutRules, ra
 
 @leaf
 def _fit_curves(window: Floats, random: Random) -> None:
-    """A curve length of −1 marks a new PVI. It gets a long curve, and is moved so that the curve lies where it did."""
+    """A PVI whose curve is to be fitted gets a long one, and is moved so that the curve lies where the PVI did."""
     for p in range(1, len(window) - 1):
         room = min(window[p, X] - window[p - 1, X], window[p + 1, X] - window[p, X])
-        if window[p, L] < 0:
+        if window[p, L] == _TO_BE_FITTED:
             window[p, L] = room * (0.5 + 0.5 * uniform(random))
-            window[p, Z] -= (_grade(window, p) - _grade(window, p - 1)) * window[p, L] / 10
+            window[p, Z] -= (_grade(window, p) - _grade(window, p - 1)) * window[p, L] / _MEAN_OFFSET
         window[p, L] = min(window[p, L], 2 * room)
 
 
@@ -175,7 +183,7 @@ def borrowed(
 
     The stretch begins and ends where both lines have a PVI at about the same station.
     """
-    n, near = len(line), least * uniform(random) ** 3 / 2 + 1.0
+    n, near = len(line), least * uniform(random) ** 3 / 2 + _SAME_PLACE
     start = max(first_beyond(line[:, X], place) - 1, 0)
     end = start + 1
     while _twin(line, start, donor, near) < 0:
@@ -193,7 +201,7 @@ def borrowed(
         for k in range(3):
             own = line[first + p if theirs < own_start else max(last - (count - 1 - p), 0), k]
             window[p, k] = donor[theirs, k] if own_start <= theirs <= own_end else own
-            differs = differs or abs(window[p, k] - own) > (0.002 if k == Z else 1.0)
+            differs = differs or abs(window[p, k] - own) > (_SAME_LEVEL if k == Z else _SAME_PLACE)
         if p and window[p, X] <= window[p - 1, X]:
             return 0, 0, 0
     return first, last, count if differs else 0

@@ -6,12 +6,23 @@ put back on it.
 
 from gradeline.solver.compiled.kernels import kernel, leaf
 from gradeline.solver.model.arrays import Floats
-from gradeline.solver.windows.limits import CURVE_STEP, STATION_STEP, L, LayoutRules, X, Z, first_beyond, stretch_at
+from gradeline.solver.windows.limits import (
+    CURVE_STEP,
+    STATION_STEP,
+    L,
+    LayoutRules,
+    X,
+    Z,
+    first_beyond,
+    shortest_element,
+    stretch_at,
+)
 from gradeline.solver.windows.moves import Random, uniform
 
 _MARGIN = 3  # PVIs on each side of those that are nudged
 _MOST = 4  # that are nudged at once
 _DROPPED, _DROPPED_IF_ROUND = 0.4, 0.08  # shares of the nudges
+_CURVE_STEPS = 2  # the most round steps by which a curve is lengthened or shortened
 _LET_GO = 1e-4  # metres by which a level is moved, so that its PVI is no longer the input's
 
 
@@ -42,7 +53,7 @@ def nudged(line: Floats, place: float, rules: LayoutRules, random: Random, windo
             if is_inner and pvi[X] != line[p, X] and not len(rules.revised):
                 pvi[Z] += (pvi[X] - line[p, X]) * (line[p + 1, Z] - line[p - 1, Z]) / (line[p + 1, X] - line[p - 1, X])
             is_changed = is_changed or pvi[Z] != line[p, Z] or pvi[X] != line[p, X] or pvi[L] != line[p, L]
-        if count and pvi[X] - window[count - 1, X] < rules.least_length / 20:
+        if count and pvi[X] - window[count - 1, X] < shortest_element(rules):
             return 0, 0, 0
         count += 1
     return first, last, count if is_changed else 0
@@ -55,7 +66,7 @@ def _to_next_round(pvi: Floats, steps: Floats, way: int, kind: float, random: Ra
     moved = pvi[X] + way * steps[stretch, STATION_STEP]
     if kind < 2 / 3 and stretch_at(steps, moved) == stretch:
         pvi[X] = moved
-    resized = pvi[L] + (int(uniform(random) * 5) - 2) * steps[stretch, CURVE_STEP]
+    resized = pvi[L] + (int(uniform(random) * (2 * _CURVE_STEPS + 1)) - _CURVE_STEPS) * steps[stretch, CURVE_STEP]
     if kind > 1 / 3 and pvi[L] and resized > steps[stretch, CURVE_STEP] / 2:
         pvi[L] = resized
 

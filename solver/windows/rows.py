@@ -6,8 +6,8 @@ neighbouring PVIs, so a gradient is a row of nine numbers, and the Hessian is a 
 
 from gradeline.solver.compiled.kernels import kernel, leaf
 from gradeline.solver.model.arrays import Floats
-from gradeline.solver.windows.landscape import Model
 from gradeline.solver.windows.limits import L, X, Z
+from gradeline.solver.windows.window_problem import AHEAD, BEHIND, SLOPES, Model
 
 WIDTH = 9  # of a row
 # After its derivatives, a penalty's row holds its value and its first unknown's number.
@@ -54,19 +54,20 @@ def shape(away: float, curve: float, behind: float, ahead: float) -> tuple[float
 def level_near(window: Floats, p: int, place: float, slopes: Floats) -> float:
     """The finished level at a place of PVI p. `slopes` gets its derivatives by the five local variables."""
     behind, ahead = grades_beside(window, p)
-    height, slopes[1], slopes[2], slopes[3], slopes[4] = shape(place - window[p, X], window[p, L], behind, ahead)
-    slopes[0] = 1.0
+    away = place - window[p, X]
+    height, slopes[X], slopes[L], slopes[BEHIND], slopes[AHEAD] = shape(away, window[p, L], behind, ahead)
+    slopes[Z] = 1.0
     return float(window[p, Z] + height)
 
 
 @leaf
 def add_local(model: Model, count: int, p: int, value: float, sign: float, reach: float) -> int:
-    """Adds a row whose derivatives by PVI p's local variables are `sign` times those in `model.local[6]`."""
+    """Adds a row whose derivatives by PVI p's local variables are `sign` times those in `model.local[SLOPES]`."""
     if value < -reach or count == len(model.rows):
         return count
-    rows, slopes, jacobian = model.rows, model.local[6], model.jacobian
+    rows, slopes, jacobian = model.rows, model.local[SLOPES], model.jacobian
     for k in range(WIDTH):
-        rows[count, k] = sign * (slopes[3] * jacobian[0, k] + slopes[4] * jacobian[1, k])
+        rows[count, k] = sign * (slopes[BEHIND] * jacobian[0, k] + slopes[AHEAD] * jacobian[1, k])
     for k in range(3):
         rows[count, 3 + k] += sign * slopes[k]
     rows[count, VALUE], rows[count, FIRST] = value, 3 * p

@@ -19,10 +19,10 @@ from gradeline.solver.search.band import Band
 from gradeline.solver.search.search_problem import Candidate, SearchProblem
 from gradeline.solver.windows.balance import balancing_cost, shortfall
 from gradeline.solver.windows.gauss_newton import scratch_for
-from gradeline.solver.windows.landscape import NO_GROUND, Balance, Counting, Landscape
 from gradeline.solver.windows.limits import L, LayoutRules, X, Z
 from gradeline.solver.windows.moves import MOST_PVIS
 from gradeline.solver.windows.sweep import STRIDES, Trials, line_merit, settle, sweep
+from gradeline.solver.windows.window_problem import NO_GROUND, Balance, Counting, WindowProblem
 
 _LEVELS_IN_A_MARK, _FINEST, _COARSEST = 25, 0.004, 0.05  # The band's spacing, in metres, follows the mean working mark.
 _EACH_SIDE = 8 * STRIDES[0]  # levels in the band
@@ -59,29 +59,29 @@ class WindowSearch:
         self.caution = caution
         self._rng, self._cost, profile = rng, abs(line.cost), line.profile
         self._band = band = _band_round(search, profile)
-        land, self._table = landscape(search, line, band), search.table
-        self.land = land._replace(rules=land.rules._replace(steps=steps))
+        problem, self._table = window_problem(search, line, band), search.table
+        self.problem = problem._replace(rules=problem.rules._replace(steps=steps))
         self._price = search.price_of(PviCost)
         self._nudging = 1.0 if len(steps) else _NUDGING * search.counts_pvis
-        room = int(np.ptp(search.stations) / (search.table.least_length or land.rules.least_length))
-        places = land.bounds.shape[1] + land.least_grades.shape[1]
-        self._scratch = scratch_for(len(profile.stations) + MOST_PVIS + room, places, len(land.steep_runs))
+        room = int(np.ptp(search.stations) / (search.table.least_length or problem.rules.least_length))
+        places = problem.bounds.shape[1] + problem.least_grades.shape[1]
+        self._scratch = scratch_for(len(profile.stations) + MOST_PVIS + room, places, len(problem.steep_runs))
         given = as_window(profile)
         self.start = self.settled(given)
         if search.allocation.usable:
-            self.land = self.land._replace(balance=self._balance(search, band, line.prices))
+            self.problem = self.problem._replace(balance=self._balance(search, band, line.prices))
         self.start_merit = self.merit(given)
 
     def merit(self, pvis: Floats) -> float:
-        return line_merit(self.land, pvis, self._scratch)
+        return line_merit(self.problem, pvis, self._scratch)
 
     def balancing_cost(self, pvis: Floats) -> float:
-        return balancing_cost(self.land, shortfall(self.land, pvis, self._scratch.model))
+        return balancing_cost(self.problem, shortfall(self.problem, pvis, self._scratch.model))
 
-    def settled(self, pvis: Floats, land: Landscape | None = None) -> Floats:
+    def settled(self, pvis: Floats, problem: WindowProblem | None = None) -> Floats:
         """The same arrangement, with the whole line fitted at once."""
         pvis = pvis.copy()
-        settle(land or self.land, pvis, self._scratch)
+        settle(problem or self.problem, pvis, self._scratch)
         return pvis
 
     def surveyed(self, trials: float) -> tuple[Floats, float]:
@@ -111,7 +111,10 @@ class WindowSearch:
 
         Where PVIs are counted they are cheap for that while, so that one can go from any part of the line to any other.
         """
-        leeway, counting = heat * _SHAKE * self.land.force * self.land.costs.spacing, self.land.counting
+        leeway, counting = (
+            heat * _SHAKE * self.problem.marginal_cost * self.problem.costs.spacing,
+            self.problem.counting,
+        )
         if self._nudging:
             charge = self._cost / len(pvis) * _CHEAP_PVI * _SPREAD ** self._rng.uniform(-1, 1)
             counting = self._counting(self._price * self._rng.uniform(), charge)
@@ -133,7 +136,7 @@ class WindowSearch:
         return spaced(_with_least_curves(line, self._table), self._table)
 
     def _counting(self, price: float, surcharge: float) -> Counting:
-        counting = self.land.counting
+        counting = self.problem.counting
         return counting._replace(worth=counting.worth - self._price + price, surcharge=surcharge)
 
     def _sweep(
@@ -150,21 +153,21 @@ class WindowSearch:
         places = np.interp(self._rng.uniform(0, len(pvis) - 1, count), np.arange(len(pvis)), pvis[:, X])
         random = self._rng.integers(2**63, size=1, dtype=np.uint64)
         plan = Trials(places, leeway * np.linspace(1, 0, count) ** 2, donor, 0.0 if len(donor) else self._nudging)
-        land = self.land._replace(counting=counting) if counting else self.land
-        return sweep(land, pvis, plan, random, self._scratch)
+        problem = self.problem._replace(counting=counting) if counting else self.problem
+        return sweep(problem, pvis, plan, random, self._scratch)
 
     def _balance(self, search: SearchProblem, band: Band, prices: Floats) -> Balance:
         """Measures how the line's shortfall responds to the price of fill, by fitting it at a higher and a lower."""
-        allocation, costs = search.allocation, self.land.costs
+        allocation, costs = search.allocation, self.problem.costs
         weights = np.tile(shortfall_weights(allocation), (len(search.stations), 1))
         shortfalls = replace(band, other_costs=None).priced(weights, usual_price=0)
-        measuring = self.land._replace(balance=Balance(shortfalls, 0.0, 1.0, 0.0, 0.0))
+        measuring = self.problem._replace(balance=Balance(shortfalls, 0.0, 1.0, 0.0, 0.0))
         step = _PRICE_STEP * allocation.usual_price
 
         def shortfall_at(rise: float) -> float:
             table = costs.table.copy()
             table[np.searchsorted(costs.stations, search.stations)] += rise * shortfalls.table
-            pvis = self.settled(self.start, self.land._replace(costs=costs._replace(table=table)))
+            pvis = self.settled(self.start, self.problem._replace(costs=costs._replace(table=table)))
             return shortfall(measuring, pvis, self._scratch.model)
 
         response = max((shortfall_at(-step) - shortfall_at(step)) / (2 * step * self.caution), tol.TINY_COST)
@@ -181,7 +184,7 @@ def _as_profile(pvis: Floats) -> Profile:
     return Profile(*(pvis[:, column].copy() for column in (X, Z, L)))
 
 
-def landscape(search: SearchProblem, line: Candidate, band: Band) -> Landscape:
+def window_problem(search: SearchProblem, line: Candidate, band: Band) -> WindowProblem:
     """The costs and the rules as the kernels read them, with no regard yet to the balance of soil."""
     profile = line.profile
     subproblem = search.subproblem(band, line.prices, profile)
@@ -194,7 +197,7 @@ def landscape(search: SearchProblem, line: Candidate, band: Band) -> Landscape:
     revised = np.ascontiguousarray(further.revised[:, [1, 0, 2]])
     least_worth = tol.PVI_WORTH * abs(float(line.cost)) / count + tol.PVI_WORTH_AT_NO_COST * float(costs.scale.sum())
     worth, revision = least_worth + search.price_of(PviCost), float(search.price_of(RevisionCost))
-    return Landscape(
+    return WindowProblem(
         costs=costs,
         grade_costs=subproblem.grade_costs,
         balance=Balance(costs, 0.0, 0.0, 0.0, 0.0),
@@ -202,7 +205,7 @@ def landscape(search: SearchProblem, line: Candidate, band: Band) -> Landscape:
         bounds=np.ascontiguousarray(bounds[:, np.argsort(bounds[0])]),
         least_grades=table.least_grades,
         size=float(np.median(profile.lengths)),
-        force=float(np.maximum(np.abs(slopes), _WIDTH * costs.scale).sum()) / count,
+        marginal_cost=float(np.maximum(np.abs(slopes), _WIDTH * costs.scale).sum()) / count,
         counting=Counting(worth, revision, further.most_pvis, tol.FORBIDDEN_COST),
         steep_runs=further.steep_runs,
         drained=_drained(table),

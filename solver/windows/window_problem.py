@@ -8,6 +8,15 @@ from gradeline.solver.windows.limits import LayoutRules
 
 NO_GROUND = -1e9
 
+# The level near a PVI depends on five *local variables*: its own Z, X and L, and then the grades behind and ahead.
+BEHIND, AHEAD, LOCAL_VARIABLES = 3, 4, 5
+# `Model.local` has a column for each of them. Its first rows are their Hessian. Then come their gradient, and the
+# slopes of the one quantity that is being worked on.
+GRADIENT, SLOPES, LOCAL_ROWS = 5, 6, 7
+
+# The rows of `WindowProblem.drained`.
+STATIONS, GROUND, HELD_GRADE = range(3)
+
 
 class Balance(NamedTuple):
     """How the line's shortfall of fill bears on its cost. `balance.py` has the reasoning."""
@@ -28,7 +37,7 @@ class Counting(NamedTuple):
     surcharge: float  # for each PVI beyond one of those limits
 
 
-class Landscape(NamedTuple):
+class WindowProblem(NamedTuple):
     """What every window of a line is judged by. The arrays are laid out as in `ConstraintTable`."""
 
     costs: LevelCosts
@@ -38,7 +47,7 @@ class Landscape(NamedTuple):
     bounds: Floats  # in order of station
     least_grades: Floats
     size: float  # the usual length of an element
-    force: float  # the usual cost of moving a PVI by a metre
+    marginal_cost: float  # the usual cost of raising or lowering a PVI by a metre
     counting: Counting
     steep_runs: Floats  # as in `FurtherRules`
     # Three rows: stations, the level below which no low point may be, and the held offset's grade ahead. That level is
@@ -60,6 +69,6 @@ class Model(NamedTuple):
     gradient: Floats
     hessian: Floats  # hessian[i, d] is H[i, i + d]
     rows: Floats  # one for each rule that is broken or nearly so; it is broken where its value is above zero
-    local: Floats  # scratch, for sums over a PVI's own five variables
-    jacobian: Floats  # scratch: those five variables' derivatives by the nine unknowns
+    local: Floats  # scratch, for sums over a PVI's local variables
+    jacobian: Floats  # scratch: the derivatives of its two grades by the nine unknowns
     leads: Floats  # for each limit on steep runs: how far the runs at the window's two ends go on beyond it
