@@ -98,9 +98,8 @@ def _damp(problem: WindowProblem, window: Floats, limits: Floats, damping: float
         hessian[at + X, 0] += (
             damping if inner and first < p < last and limits[p, FIRST_X] < limits[p, LAST_X] else _HELD
         )
-        hessian[at + L, 0] += (
-            damping / _CURVE_DAMPING if inner and window[p, L] and not limits[p, HELD_CURVE] else _HELD
-        )
+        has_free_curve = inner and window[p, L] != 0 and not limits[p, HELD_CURVE]
+        hessian[at + L, 0] += damping / _CURVE_DAMPING if has_free_curve else _HELD
 
 
 @leaf

@@ -111,10 +111,8 @@ class WindowSearch:
 
         Where PVIs are counted they are cheap for that while, so that one can go from any part of the line to any other.
         """
-        leeway, counting = (
-            heat * _SHAKE * self.problem.marginal_cost * self.problem.costs.spacing,
-            self.problem.counting,
-        )
+        leeway = heat * _SHAKE * self.problem.marginal_cost * self.problem.costs.spacing
+        counting = self.problem.counting
         if self._nudging:
             charge = self._cost / len(pvis) * _CHEAP_PVI * _SPREAD ** self._rng.uniform(-1, 1)
             counting = self._counting(self._price * self._rng.uniform(), charge)

@@ -124,16 +124,12 @@ def _judge(problem: WindowProblem, contest: _Contest, scratch: Scratch) -> tuple
     old_is_allowed, elsewhere = look_up(problem.rules, old, limits[1]), before - shortfall(problem, old, model)
     first_excess, after, old_pvis_cost = np.nan, before, pvis_cost(problem, old, spare)
     # A PVI that a limit on their number forbids cannot be paid for.
-    if (
-        old_is_allowed
-        and len(new) > len(old)
-        and pvis_cost(problem, new, spare) - old_pvis_cost > tol.FORBIDDEN_COST / 2
-    ):
+    gains_pvis = old_is_allowed and len(new) > len(old)
+    if gains_pvis and pvis_cost(problem, new, spare) - old_pvis_cost > tol.FORBIDDEN_COST / 2:
         return False, np.nan, before
     for stage in range(_FIRST_SHARP - 1 if is_nudge else 0, len(STRIDES)):
-        rival = (
-            merit(problem, old, limits[1], precision_at(problem, stage), model, False)[0] if old_is_allowed else np.inf
-        )
+        precision = precision_at(problem, stage)
+        rival = merit(problem, old, limits[1], precision, model, False)[0] if old_is_allowed else np.inf
         excess = _improve(problem, new, limits[0], stage, scratch) - rival
         after = elsewhere + shortfall(problem, new, model)
         balancing = balancing_cost(problem, after) - balancing_cost(problem, before)
