@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gradeline.solver import tolerances as tol
-from gradeline.solver.compiled.kernels import kernel
-from gradeline.solver.constraints.table import LocalLimits
+from gradeline.solver.compiled.kernels import kernel, leaf
+from gradeline.solver.constraints.table import GREATEST_AT_PVI, LEAST_AT_PVI, LocalLimits
 from gradeline.solver.model.arrays import Floats
 
 # A window is an array with a row for each PVI, and these columns.
@@ -35,10 +35,12 @@ _LOW, _HIGH, _CHANGE, _LENGTH, _CREST, _SAG, _CURVE, _UNCURVED, _NO_CURVE, _NO_P
         *("curve_length", "change_without_curve", "no_curve", "no_pvi"),
     )
 )
-_TANGENT, _SIGHTS, _MOST_PVIS = (
-    LocalLimits._fields.index(name) for name in ("tangent_length", "crest_sight", "most_pvis")
+_TANGENT, _CREST_SIGHT, _CREST_RISE, _SAG_SIGHT, _SAG_RISE = (
+    LocalLimits._fields.index(name) for name in ("tangent_length", "crest_sight", "crest_rise", "sag_sight", "sag_rise")
 )
-_ON_SECTION = 1e-6  # metres
+_LEAST_AT_PVI = tuple(map(LocalLimits._fields.index, LEAST_AT_PVI))
+_GREATEST_AT_PVI = tuple(map(LocalLimits._fields.index, GREATEST_AT_PVI))
+_SHORTEST_PART = 20  # Whatever the rules allow, no element is shorter than the usual least length over this.
 _TOUCH = 0.02  # metres by which the penalties may let a PVI or a curve pass a fence, and which are then ignored
 
 
@@ -76,7 +78,7 @@ def look_up(rules: LayoutRules, window: Floats, limits: Floats) -> bool:
             _piece(edges, start - window[p, L] / 2 + _TOUCH),
             _piece(edges, end + window[p + 1, L] / 2 - _TOUCH),
         )
-        low, high, length, tangent = -np.inf, np.inf, rules.least_length / 20, 0.0
+        low, high, length, tangent = -np.inf, np.inf, shortest_element(rules), 0.0
         for k in range(first, last + 1):
             low, high = max(low, pieces[k, _LOW]), min(high, pieces[k, _HIGH])
             if edges[k] < end - _TOUCH and edges[k + 1] > start + _TOUCH:
@@ -85,13 +87,18 @@ def look_up(rules: LayoutRules, window: Floats, limits: Floats) -> bool:
         for k, is_end in ((0, start == edges[0]), (len(pieces) - 1, end == edges[-1])):
             if is_end:
                 low, high, tangent = max(low, pieces[k, _LOW]), min(high, pieces[k, _HIGH]), 0.0
-        if low > high + 1e-12:
+        if low > high + tol.ROUNDING:
             return False
         limits[p, GRADE_LOW], limits[p, GRADE_HIGH], limits[p, LEAST_LENGTH] = low, high, length
         limits[p, TANGENT] = tangent
     for p in range(1, n - 1):
         _fence(edges, pieces, window, p, limits)
     return True
+
+
+@leaf
+def shortest_element(rules: LayoutRules) -> float:
+    return rules.least_length / _SHORTEST_PART
 
 
 @kernel
@@ -123,7 +130,7 @@ def _of_pvi(edges: Floats, pieces: Floats, window: Floats, p: int, limits: Float
             room = min(room, max(edges[k] - x, x - edges[k + 1], 0.0))
     has_radius, least = pieces[here, _CREST] + pieces[here, _SAG] > 0, pieces[here, _CURVE]
     may_go_without = pieces[here, _UNCURVED] > 0
-    has_sight = pieces[here, _SIGHTS] + pieces[here, _SIGHTS + 2] > 0
+    has_sight = pieces[here, _CREST_SIGHT] + pieces[here, _SAG_SIGHT] > 0
     if limits[p, HELD_CURVE]:
         if 2 * room < window[p, L] - _TOUCH:
             return False
@@ -134,16 +141,16 @@ def _of_pvi(edges: Floats, pieces: Floats, window: Floats, p: int, limits: Float
     without_curve = window[p, L] == 0 and (has_radius or least > 0)
     limits[p, CHANGE] = min(pieces[here, _CHANGE], pieces[here, _UNCURVED]) if without_curve else pieces[here, _CHANGE]
     limits[p, CREST], limits[p, SAG], limits[p, LEAST_CURVE] = pieces[here, _CREST], pieces[here, _SAG], least
-    for column in range(4):
-        limits[p, CREST_SIGHT + column] = pieces[here, _SIGHTS + column]
+    limits[p, CREST_SIGHT], limits[p, CREST_RISE] = pieces[here, _CREST_SIGHT], pieces[here, _CREST_RISE]
+    limits[p, SAG_SIGHT], limits[p, SAG_RISE] = pieces[here, _SAG_SIGHT], pieces[here, _SAG_RISE]
     # The PVI may move as far as the limits on PVIs are no stricter.
     for way, column in ((-1, FIRST_X), (1, LAST_X)):
         k = here + way
         while 0 <= k < len(pieces) and abs(edges[k] - x) < window[-1, X] - window[0, X] + edges[k + 1] - edges[k]:
             is_stricter = pieces[k, _NO_PVI] > 0 or pieces[k, _LENGTH] > pieces[here, _LENGTH]
-            for least_column in (_CREST, _SAG, _CURVE, _TANGENT, _SIGHTS, _SIGHTS + 2):
+            for least_column in _LEAST_AT_PVI:
                 is_stricter = is_stricter or pieces[k, least_column] > pieces[here, least_column]
-            for greatest_column in (_CHANGE, _UNCURVED, _MOST_PVIS):
+            for greatest_column in _GREATEST_AT_PVI:
                 is_stricter = is_stricter or pieces[k, greatest_column] < pieces[here, greatest_column]
             if is_stricter:
                 break
@@ -155,8 +162,8 @@ def _of_pvi(edges: Floats, pieces: Floats, window: Floats, p: int, limits: Float
 @kernel
 def _keep_to_sections(sparse: Floats, x: float, limits: Floats) -> None:
     """Fence a PVI out of the sparse gaps. One that is in such a gap, or at its end, is held where it is."""
-    gap = first_beyond(sparse[1], x - _ON_SECTION)
-    if gap < sparse.shape[1] and sparse[0, gap] <= x + _ON_SECTION:
+    gap = first_beyond(sparse[1], x - tol.SAME_STATION)
+    if gap < sparse.shape[1] and sparse[0, gap] <= x + tol.SAME_STATION:
         limits[FIRST_X] = limits[LAST_X] = x
         return
     if gap < sparse.shape[1]:
