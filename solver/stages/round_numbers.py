@@ -18,6 +18,7 @@ from gradeline.solver.search.balance import price_room, shortfall_weights
 from gradeline.solver.search.band import Band
 from gradeline.solver.search.refine import band_spacing, refine
 from gradeline.solver.search.search_problem import Candidate, SearchProblem, best_of
+from gradeline.solver.stages.slide import slide
 from gradeline.solver.windows.search import WindowSearch
 
 _TRIALS: dict[Effort, float] = {"quick": 10, "normal": 90, "thorough": 400}  # for each PVI, in a round of nudges
@@ -27,22 +28,46 @@ _MOST_ROUNDS = 6
 _CHEAP = 5e-4  # share of the cost; rounding that adds less is not improved on
 _ATTEMPTS = [Attempt(margin, choice) for choice in range(3) for margin in (0.0, 1.0, 3.0)]
 _ATTEMPTS += [Attempt(margin, choice, fineness=5) for choice in range(3) for margin in (0.0, 1.0)]
+_CLEARANCES = (1.0, 4.0)  # times the change in level that one step of grade makes
+_MOST_ROOM = 0.25  # share of the gap between a least and a greatest level that is given up on each side
 _PRICE_STEP = 0.1  # share of the usual price by which that of fill is taken to move, if soil is put out of balance
 _EACH_SIDE = 60  # levels in the band for the grades
 
 
 def round_lines(search: SearchProblem, line: Candidate, rounding: Rounding, effort: Effort) -> Iterator[Candidate]:
     """Lines for the audit to try in turn. The last is `line` itself, whose faults say what could not be rounded."""
-    laid = line
-    if any(one.what != "grade" for one, _, _ in rounding.limits):
-        laid = _with_round_layout(search, line, rounding, effort)
+    laid = _with_round_layout(search, line, rounding, effort)
     if any(one.what == "grade" for one, _, _ in rounding.limits):
         yield from _with_round_grades(search, laid, rounding)
+        for roomier in _with_room(search, laid, rounding, effort):
+            yield from _with_round_grades(search, roomier, rounding)
     yield from (laid, line)
+
+
+def _with_room(search: SearchProblem, line: Candidate, rounding: Rounding, effort: Effort) -> Iterator[Candidate]:
+    """Round layouts that clear the bounds on levels by more and more.
+
+    The cheapest layout is often wedged between those bounds and the limits on grades, so that no round grades fit it.
+    """
+    places, low, high = line.subproblem.table.bounds
+    if not line.fit.valid or (low == high).all():
+        return
+    for clearance in _CLEARANCES:
+        room = np.minimum(clearance * _level_step(line.profile, rounding), _MOST_ROOM * (high - low))
+        narrowed = replace(search, table=replace(search.table, bounds=np.array([places, low + room, high - room])))
+        start = refine(narrowed, line.profile, line.prices, line.band.spacing)
+        yield _with_round_layout(narrowed, slide(narrowed, start), rounding, effort)
+
+
+def _level_step(line: Profile, rounding: Rounding) -> float:
+    """How far one step of grade moves the end of a usual element."""
+    return max(one.step for one, _, _ in rounding.limits if one.what == "grade") * float(np.median(line.lengths))
 
 
 def _with_round_layout(search: SearchProblem, line: Candidate, rounding: Rounding, effort: Effort) -> Candidate:
     """After the nearest round layout, its neighbours are tried: they may be cheaper, or keep a rule that it breaks."""
+    if all(one.what == "grade" for one, _, _ in rounding.limits):
+        return line
 
     def refined(profile: Profile) -> Candidate:
         return refine(search, profile, line.prices, band_spacing(search, profile) / 2)
@@ -63,8 +88,8 @@ def _with_round_layout(search: SearchProblem, line: Candidate, rounding: Roundin
 
 
 def _with_round_grades(search: SearchProblem, line: Candidate, rounding: Rounding) -> Iterator[Candidate]:
-    profile, step = line.profile, max(one.step for one, _, _ in rounding.limits if one.what == "grade")
-    spacing = max(band_spacing(search, profile) / 4, 2 * step * float(np.median(profile.lengths)) / _EACH_SIDE)
+    profile = line.profile
+    spacing = max(band_spacing(search, profile) / 4, 2 * _level_step(profile, rounding) / _EACH_SIDE)
     band = search.band(profile.level_at(search.stations), spacing, _EACH_SIDE)
     plain = search.subproblem(band, line.prices, profile)
     imbalance = _imbalance(search, line, band, plain.costs.stations)

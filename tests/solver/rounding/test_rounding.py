@@ -57,6 +57,24 @@ def test_round_grades_against_every_choice_of_them(seed):
     assert appraise(found, problem).cost == pytest.approx(best, rel=1e-3)
 
 
+@pytest.mark.parametrize("seed", [41, 48, 110, 117])
+def test_a_line_that_is_wedged_between_its_limits_makes_room_for_round_grades(seed):
+    """It climbs from under wires to cross a road. No round grades fit the cheapest round layout."""
+    x = np.arange(0, 1401, 25.0)
+    ground = 100 + 1.8 * np.sin(x / 130 + seed) + 0.6 * np.sin(x / 37 + 2 * seed)
+    wires, road = ground[12] + seed % 3, ground[30] + 6.5
+    controls = [Control("start", 0, ground[0], ground[0]), Control("end", 1400, ground[-1], ground[-1])]
+    controls += [Control("road", 750, road, np.inf), Control("wires", 300, -np.inf, wires)]
+    limits = {"max_grade": 0.015, "min_element_length": 200, "min_crest_radius": 9850, "min_sag_radius": 9850}
+    steps = {"round_station": 10, "round_curve_length": 10, "round_grade": 1e-4}
+    earthwork = level_earthwork(x, ground)
+    problem = ProfileProblem(earthwork, rules_on(earthwork, controls=controls, **limits, **steps), None, effort="quick")
+    found = optimise(problem).profile
+    assert off(found.grades, 1e-4).sum() <= 1 and not off(np.append(found.stations, found.curves), 10).any()
+    under, over = found.level_at(np.array([300.0, 750.0]))
+    assert under < wires + 1e-4 and over > road - 1e-4
+
+
 def test_the_audit_excuses_one_grade_for_each_pair_of_exact_levels():
     earthwork = level_earthwork([0, 300], [100, 100])
     pvis = Pvi(0, 100, 0), Pvi(100, 101.005, 0), Pvi(200, 102.005, 0), Pvi(300, 101.003, 0)
