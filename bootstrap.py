@@ -11,10 +11,10 @@ import hashlib
 import os
 import platform
 import shutil
+import signal
 import subprocess
 import sys
 import sysconfig
-from contextlib import suppress
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -77,10 +77,11 @@ def install(*, testing: bool, with_sample: bool) -> None:
 
 def run_python(words: list[str], folder: Path | None = None) -> int:
     """Ctrl+C reaches the command too, and it is left to end by itself: it may be replacing a job's outputs."""
-    command = subprocess.Popen([PYTHON, *words], cwd=folder)
-    while True:
-        with suppress(KeyboardInterrupt):
-            return command.wait()
+    usual = signal.signal(signal.SIGINT, lambda *_: None)  # The command would inherit SIG_IGN.
+    try:
+        return subprocess.call([PYTHON, *words], cwd=folder)
+    finally:
+        signal.signal(signal.SIGINT, usual)
 
 
 def main(words: list[str]) -> int:
