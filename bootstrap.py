@@ -66,7 +66,9 @@ def install(*, testing: bool, with_sample: bool) -> None:
     if stamp.exists() and set(needed.split()) <= set(stamp.read_text().split()):
         return
     is_new = not PYTHON.exists()
-    print("Installing into .venv ..." + (" Fetching the libraries takes a minute or two." if is_new else ""), flush=True)
+    print(
+        "Installing into .venv ..." + (" Fetching the libraries takes a minute or two." if is_new else ""), flush=True
+    )
     if is_new:
         subprocess.run([sys.executable, "-m", "venv", VENV], check=True)
     pip_install([f".{extra}"])

@@ -27,6 +27,13 @@ def test_a_python_with_no_wheels_is_told_which_to_get():
     assert not UNSUITABLE((3, 14), "macosx-10.15-universal2", "arm64")
 
 
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+def test_the_first_commands_can_be_pasted_into_a_prompt_that_knows_no_comments(page):
+    lines = (ROOT / page).read_text("utf-8").splitlines()
+    commands = [line for line in lines if line.startswith(("python ", "gradeline "))]
+    assert commands and not [line for line in commands if "#" in line]
+
+
 @pytest.fixture
 def clone(tmp_path):
     """The names of a bootstrap.py in an empty clone. It uses this Python, and only notes what it would install."""
