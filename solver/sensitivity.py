@@ -60,7 +60,7 @@ def with_sqp_multipliers(search: SearchProblem, line: Candidate) -> Candidate:
     range.
     """
     step = _first_step(search, line)
-    return replace(line, fit=step.fit, prices=step.prices) if step else line
+    return replace(line, fit=step.fit(), prices=step.prices) if step else line
 
 
 def _first_step(search: SearchProblem, line: Candidate) -> SqpStep | None:

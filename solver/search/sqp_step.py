@@ -8,7 +8,9 @@ A step stays within a *trust radius*. That is an array of two rows: how far each
 each end of its curve may.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -45,7 +47,7 @@ class SqpStep(NamedTuple):
     profile: Profile  # the moved line
     prices: Floats  # of soil there
     merit: float  # that the quadratic model predicts
-    fit: LevelFit  # of the present line, with the model's multipliers in place of the descent's
+    fit: Callable[[], LevelFit]  # gives that of the present line, with the model's multipliers in place of its own
 
 
 def first_radius(movable: Flags, length: float) -> Floats:
@@ -115,7 +117,7 @@ class _QuadraticModel:
         moved = Profile(line.stations + move[X], line.levels + move[Z], line.curves + move[L])
         if moved.lengths.min() <= 0:
             return None
-        fit = self._with_multipliers(answer)
+        fit = partial(self._with_multipliers, answer)
         if soil is None:
             return SqpStep(moved, now.prices, now.cost + answer.value * unit, fit)
         allocation = self.search.allocation

@@ -1,57 +1,87 @@
-"""Times the search and a whole run beside release 1: python tests/bench/against_release_1.py ITS_PYTHON WORKSPACE ...
+"""Times saves and the first run beside release 1: python tests/bench/against_release_1.py ITS_PYTHON [NAME ...]
 
-ITS_PYTHON is that of an environment with commit 63d45f2 installed. Each workspace must be one that release 1 reads.
-Times are the least of a few runs in one process, in processor seconds, each with an empty cache.
+ITS_PYTHON is that of an environment with commit 63d45f2 installed. Times are in seconds, by the wall clock. The railway
+is rail-30km if GRADELINE_SHARED is set.
 """
 
-import contextlib
-import importlib
-import io
-import json
 import os
-import shutil
-import subprocess
+import statistics
 import sys
 import tempfile
-import time
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from unittest import mock
 
-_RUNS = 4  # The first also loads the libraries and the compiled code.
-_CALLERS = "gradeline.daemon.job.problem.solving", "gradeline.solver.solve"  # of `optimise`: today, and in release 1
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+from bench.saves import at_rest, cold_run, railway, timed_save
+
+import daemons
+from support import write
+
+_SAVES = 11  # The first is not counted, since it only warms the processes up.
+_VALLEY = "alignment.xml", "survey.xml", "boreholes.csv", "gradeline.toml"
 
 
-def times(workspace):
-    from gradeline.daemon.cli import main
+@contextmanager
+def _using(python, folder, **more):
+    """Commands are run by this Python, with a cache and a state folder of their own."""
+    homes = {"GRADELINE_CACHE": str(folder / "cache"), "GRADELINE_STATE": str(folder / "state")}
+    with mock.patch.object(daemons, "COMMAND", [python, "-P", *daemons.COMMAND[-2:]]):
+        with mock.patch.dict(os.environ, homes | more):
+            yield
 
-    for name in _CALLERS:
-        with contextlib.suppress(ImportError):
-            caller = importlib.import_module(name)
-    optimise, searches, runs = caller.optimise, [], []
 
-    def timed(*arguments, **more):
-        began = time.process_time()
-        found = optimise(*arguments, **more)
-        searches.append(time.process_time() - began)
-        return found
+def _saves(pythons, folder, files, name, texts):
+    """Gives each save to one daemon and then to the other, so that both meet the same machine."""
+    times = [[] for _ in pythons]
+    homes = [(python, folder / str(k)) for k, python in enumerate(pythons)]
 
-    caller.optimise = timed
-    for _ in range(_RUNS):
-        with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stdout(io.StringIO()):
-            os.environ.update(GRADELINE_CACHE=f"{folder}/cache", GRADELINE_STATE=f"{folder}/state")
-            shutil.copytree(workspace, f"{folder}/job", copy_function=shutil.copyfile)
-            os.chmod(f"{folder}/job", 0o755)  # noqa: PTH101
-            began = time.process_time()
-            assert main(["run", f"{folder}/job", "--workers", "0"]) == 0
-            runs.append(time.process_time() - began)
-    return {"search": min(searches), "run": min(runs)}
+    def stop(python, home):
+        with _using(python, home):
+            daemons.command("stop", home / "job")
 
+    with ExitStack() as stack:
+        for python, home in homes:
+            with _using(python, home):
+                stack.callback(stop, python, home)
+                assert daemons.command("start", write(home / "job", files)).returncode == 0
+                at_rest(home / "job")
+        for text in texts:
+            for (python, home), seconds in zip(homes, times, strict=True):
+                with _using(python, home):
+                    seconds.append(timed_save(home / "job", name, text)[1])
+    return [statistics.median(seconds[1:]) for seconds in times]
+
+
+def survey_save(pythons, folder):
+    """From a 500 m edit of the railway's survey to result.json, which is written last. Goal: 0.6."""
+    files, saves = railway(_SAVES)
+    return _saves(pythons, folder, files, "survey.xml", saves)
+
+
+def settings_save(pythons, folder):
+    """From a new ruling grade to result.json, on release 1's own Valley line. Goal: 1."""
+    with _using(pythons[0], folder):
+        assert daemons.command("init", "--sample", folder / "sample").returncode == 0
+    files = {name: (folder / "sample" / name).read_text(encoding="utf-8") for name in _VALLEY}
+    saves = [files["gradeline.toml"].replace('"15‰"', f'"{15.1 + k / 10:.1f}‰"', 1) for k in range(_SAVES)]
+    return _saves(pythons, folder, files, "gradeline.toml", saves)
+
+
+def first_run(pythons, folder):
+    """`gradeline run` on the railway, with nothing compiled. Goal: 0.5."""
+    files, times = railway(1)[0], []
+    for k, python in enumerate(pythons):
+        with _using(python, folder / str(k), NUMBA_CACHE_DIR=str(folder / str(k) / "compiled")):
+            times.append(cold_run(write(folder / str(k) / "job", files)))
+    return times
+
+
+MEASURES = {one.__name__: one for one in (survey_save, settings_save, first_run)}
 
 if __name__ == "__main__":
-    if sys.argv[1] == "--here":
-        print(json.dumps(times(sys.argv[2])))
-    else:
-        for workspace in sys.argv[2:]:
-            old, new = (
-                json.loads(subprocess.check_output([python, "-P", __file__, "--here", workspace]).splitlines()[-1])
-                for python in (sys.argv[1], sys.executable)
-            )
-            print(workspace, *(f"{key}: {new[key]:.2f} s against {old[key]:.2f} s;" for key in new), flush=True)
+    for name in sys.argv[2:] or MEASURES:
+        with tempfile.TemporaryDirectory() as scratch:
+            old, new = MEASURES[name]((sys.argv[1], sys.executable), Path(scratch).resolve())
+        print(f"{name}: {new:.2f} s against {old:.2f} s, or {new / old:.2f} times", flush=True)

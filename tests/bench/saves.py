@@ -104,7 +104,7 @@ def _saves_against_cold(files, name, saves, colds):
     return {"cold_run": cold, "to_profile_dxf": drawing, "to_result_json": result, "ratio": result / cold}
 
 
-def _railway(repeats):
+def railway(repeats):
     """Returns the files of a 30 km railway, and its survey after each of some 500 m edits.
 
     The railway is rail-30km where that is at hand, and is generated otherwise.
@@ -134,13 +134,13 @@ def _edited_surveys(text, count):
 
 def survey_save(repeats=7):
     """A daemon's answer to a 500 m edit of the survey. Goal: a ratio of at most 0.5, and about 1 s."""
-    files, saves = _railway(repeats)
+    files, saves = railway(repeats)
     return _saves_against_cold(files, "survey.xml", saves, 3)
 
 
 def explaining(repeats=7):
     """What the lower bound and the rules' costs add to that save, and to that run."""
-    (files, saves), off = _railway(repeats), "\n[explain]\nlower_bound = false\nrule_costs = 0\n"
+    (files, saves), off = railway(repeats), "\n[explain]\nlower_bound = false\nrule_costs = 0\n"
     on, off = (
         _saves_against_cold(files | {"gradeline.toml": files["gradeline.toml"] + more}, "survey.xml", saves, 5)
         for more in ("", off)
@@ -182,7 +182,7 @@ def second_process(repeats=7):
     names = ("alignment.xml", "survey.xml", "boreholes.csv", "gradeline.toml")
     valley = {name: (SAMPLE / name).read_text(encoding="utf-8") for name in names}
     return {
-        "railway": _with_and_without_second_process(*_railway(repeats + 1)),
+        "railway": _with_and_without_second_process(*railway(repeats + 1)),
         "valley_line": _with_and_without_second_process(valley, _edited_surveys(valley["survey.xml"], repeats + 1)),
     }
 
