@@ -183,10 +183,14 @@ def _add_products(band: Floats, places: Ints, values: Floats, weights: Floats) -
     """Add Σ weight·row·rowᵀ. Entry (i, i + d) of the symmetric matrix is band[i, d]."""
     for r in range(len(places)):
         for j in range(places.shape[1]):
-            weighted = weights[r] * values[r, j]
-            for k in range(places.shape[1] if weighted else 0):
-                if places[r, k] >= places[r, j]:
-                    band[places[r, j], places[r, k] - places[r, j]] += weighted * values[r, k]
+            place, weighted = places[r, j], weights[r] * values[r, j]
+            if weighted:
+                band[np.uint64(place), 0] += weighted * values[r, j]
+                for k in range(j + 1, places.shape[1]):
+                    apart = abs(places[r, k] - place)
+                    # Two entries in one place meet on the diagonal from both sides.
+                    product = weighted * values[r, k] * (1 if apart else 2)
+                    band[np.uint64(min(place, places[r, k])), np.uint64(apart)] += product
 
 
 @kernel
@@ -199,9 +203,8 @@ def _factorise(band: Floats) -> None:
             pivot_row[d] = band[i, d]
         for d in range(1, min(width, size - i)):
             factor, row, shift = pivot_row[d] / pivot_row[0], np.uint64(i + d), np.uint64(d)
-            for k in range(
-                np.uint64(width - d if factor else 0)
-            ):  # Unsigned indices spare the test for a negative one.
+            # Unsigned indices spare the test for a negative one.
+            for k in range(np.uint64(width - d if factor else 0)):
                 band[row, k] -= factor * pivot_row[shift + k]
 
 

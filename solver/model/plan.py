@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,7 @@ from gradeline.solver.model.arrays import Floats
 Points = NDArray[np.complex128]
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
+_ARC = "arc"  # the shape of an element with one curvature, be that zero
 
 # Along a transition, curvature makes the share f(t) of its change by the share t of the length. These are ∫f dt.
 SHAPES: dict[str, Callable[[Floats], Floats]] = {
@@ -24,6 +26,34 @@ SHAPES: dict[str, Callable[[Floats], Floats]] = {
     "sine": lambda t: t * t / 2 + (np.cos(2 * np.pi * t) - 1) / (4 * np.pi**2),
     "helmert": lambda t: np.where(t < 0.5, 2 * t**3 / 3, t - 0.5 + 2 * (1 - t) ** 3 / 3),
 }
+
+
+class _Curve(NamedTuple):
+    """The geometry of an element. Each figure may be an array, with an entry for each distance that is asked about."""
+
+    start: complex | Points
+    heading: float | Floats
+    length: float | Floats
+    start_curvature: float | Floats
+    end_curvature: float | Floats
+    stretch: float | Floats
+    shape: str  # one of SHAPES, or _ARC
+
+    def headings(self, along: Floats) -> Floats:
+        steady = self.heading + along * self.stretch * self.start_curvature
+        if self.shape == _ARC:
+            return steady
+        change = (self.end_curvature - self.start_curvature) * self.length
+        return steady + change * SHAPES[self.shape](along / self.length)
+
+    def points(self, along: Floats) -> Points:
+        """Along a transition, by Gauss quadrature: exact to rounding, but for 0.02 mm in half of a Helmert curve."""
+        if self.shape == _ARC:
+            arc = along * self.stretch
+            half = arc * self.start_curvature / 2
+            return np.asarray(self.start + arc * np.sinc(half / np.pi) * np.exp(1j * (self.heading + half)))
+        directions = np.exp(1j * self.headings(np.outer((_NODES + 1) / 2, along))).T
+        return np.asarray(self.start + along * np.multiply(directions, _WEIGHTS, order="C").sum(axis=1) / 2)
 
 
 @dataclass(frozen=True)
@@ -44,19 +74,17 @@ class Element:
         length = abs(end - start) * (sweep / 2 / math.sin(sweep / 2) if sweep else 1)
         return Element(start, cmath.phase(end - start) - sweep / 2, length, sweep / length, sweep / length)
 
+    @property
+    def curve(self) -> "_Curve":
+        shape = _ARC if self.start_curvature == self.end_curvature else self.shape
+        bends = self.start_curvature, self.end_curvature
+        return _Curve(self.start, self.heading, self.length, *bends, self.stretch, shape)
+
     def headings(self, along: Floats) -> Floats:
-        change = (self.end_curvature - self.start_curvature) * self.length
-        steady = along * self.stretch * self.start_curvature
-        return self.heading + steady + change * SHAPES[self.shape](along / self.length)
+        return self.curve.headings(along)
 
     def points(self, along: Floats) -> Points:
-        """Along a transition, by Gauss quadrature: exact to rounding, but for 0.02 mm in half of a Helmert curve."""
-        if self.start_curvature == self.end_curvature:
-            arc = along * self.stretch
-            half = arc * self.start_curvature / 2
-            return np.asarray(self.start + arc * np.sinc(half / np.pi) * np.exp(1j * (self.heading + half)))
-        directions = np.exp(1j * self.headings(np.outer(along, (_NODES + 1) / 2)))
-        return np.asarray(self.start + along * (directions * _WEIGHTS).sum(axis=1) / 2, dtype=np.complex128)
+        return self.curve.points(along)
 
     @property
     def sweep(self) -> float:
@@ -111,14 +139,21 @@ class Plan:
         """The centre line's points, and its unit directions, at these stations."""
         starts = self.start_station + self._distances[:-1]
         owner = np.maximum(np.searchsorted(starts, stations, side="right") - 1, 0)
-        points, directions = np.empty((2, len(stations)), dtype=np.complex128)
-        order = np.argsort(owner, kind="stable")
-        owners, firsts = np.unique(owner[order], return_index=True)
-        for k, mine in zip(owners, np.split(order, firsts)[1:], strict=True):
-            along = stations[mine] - starts[k]
-            points[mine] = self.elements[k].points(along)
-            directions[mine] = np.exp(1j * self.elements[k].headings(along))
+        along, (points, directions) = stations - starts[owner], np.empty((2, len(stations)), dtype=np.complex128)
+        kinds, figures, origins = self._by_element
+        for kind in np.unique(kinds[owner]).tolist():
+            mine = np.flatnonzero(kinds[owner] == kind)
+            heading, length, first, last, stretch = figures[:, owner[mine]]
+            curve = _Curve(origins[owner[mine]], heading, length, first, last, stretch, kind)
+            points[mine], directions[mine] = curve.points(along[mine]), np.exp(1j * curve.headings(along[mine]))
         return points, directions
+
+    @cached_property
+    def _by_element(self) -> tuple[NDArray[np.str_], Floats, Points]:
+        """The fields of each element's `_Curve`, as arrays, so that all those of a shape are located at once."""
+        curves = [element.curve for element in self.elements]
+        figures = np.array([curve[1:-1] for curve in curves], np.float64).T
+        return np.array([one.shape for one in curves]), figures, np.array([one.start for one in curves], np.complex128)
 
     def stations(self, step: float) -> Floats:
         """Both ends, and every multiple of `step` between them."""

@@ -107,6 +107,8 @@ def _slices(
                     depth += 2
                     continue
                 for face in range((node - leaves) * _LEAF, min((node - leaves + 1) * _LEAF, len(faces))):
+                    if _is_to_one_side(points, faces, face, origin, direction):
+                        continue
                     piece = _cross(points, faces, face, origin, direction)
                     if piece[0] <= reach and piece[2] >= -reach:
                         if count < len(lines):
@@ -129,6 +131,17 @@ def _meets(boxes: Floats, node: int, origin: complex, direction: complex, reach:
     if abs(x) > half_x + reach * abs(u) or abs(y) > half_y + reach * abs(v):
         return False
     return bool(abs(y * u - x * v) <= half_y * abs(u) + half_x * abs(v))
+
+
+@leaf
+def _is_to_one_side(points: Floats, faces: Ints, face: int, origin: complex, direction: complex) -> bool:
+    """Whether a line clearly misses a face, as it does most of those in a leaf."""
+    least, most = np.inf, -np.inf
+    for corner in range(3):
+        i = np.uint64(faces[face, corner])
+        aside = (points[i, 1] - origin.imag) * direction.real - (points[i, 0] - origin.real) * direction.imag
+        least, most = min(least, aside), max(most, aside)
+    return bool(least > 2 * TOUCH or most < -2 * TOUCH)
 
 
 @leaf

@@ -27,9 +27,9 @@ _VALLEY = "alignment.xml", "survey.xml", "boreholes.csv", "gradeline.toml"
 def _using(python, folder, **more):
     """Commands are run by this Python, with a cache and a state folder of their own."""
     homes = {"GRADELINE_CACHE": str(folder / "cache"), "GRADELINE_STATE": str(folder / "state")}
-    with mock.patch.object(daemons, "COMMAND", [python, "-P", *daemons.COMMAND[-2:]]):
-        with mock.patch.dict(os.environ, homes | more):
-            yield
+    command = [python, "-P", *daemons.COMMAND[-2:]]
+    with mock.patch.object(daemons, "COMMAND", command), mock.patch.dict(os.environ, homes | more):
+        yield
 
 
 def _saves(pythons, folder, files, name, texts):

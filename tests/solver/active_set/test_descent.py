@@ -65,10 +65,11 @@ def violation(limits, z):
 
 
 @pytest.mark.parametrize("degenerate", [False, True])
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(80))
 def test_a_node_at_every_station(seed, degenerate):
+    """The last seeds' lines are long enough for bent steps."""
     rng = np.random.default_rng(seed)
-    x = np.cumsum(rng.uniform(10, 60, rng.integers(2, 90)))
+    x = np.cumsum(rng.uniform(10, 60, rng.integers(2, 90) if seed < 60 else rng.integers(110, 250)))
     target, weight, limits = hills(seed, x) - 100, rng.uniform(0.5, 2, len(x)), random_limits(rng, x, degenerate)
     found = descend(squares(x, target, weight, Profile(x, 0 * x, 0 * x)), limits, rng.normal(0, 3, len(x)))
     assert found.converged
@@ -105,6 +106,16 @@ def test_an_earlier_answer_is_a_warm_start():
     warm, cold = descend(edited, limits, first.levels), descend(edited, limits, 0 * x)
     assert warm.levels == pytest.approx(cold.levels, abs=1e-5)
     assert warm.steps < cold.steps / 10
+
+
+def test_a_long_line_finds_its_limits_many_at_a_time():
+    x = np.arange(0, 30_000, 25.0)
+    limits = unlimited(x)
+    limits.low[GRADE, :-1], limits.high[GRADE, :-1] = -0.012, 0.012
+    limits.low[CHANGE, 1:-1], limits.high[CHANGE, 1:-1] = -0.0008, 0.0008
+    found = descend(squares(x, hills(3, x), np.ones(len(x)), Profile(x, 0 * x, 0 * x)), limits, 0 * x)
+    assert found.converged
+    assert found.steps < np.count_nonzero(found.multipliers) / 2
 
 
 def test_levels_out_of_reach_leave_the_grades_kept():
