@@ -26,3 +26,19 @@ def test_only_a_long_silence_is_broken_and_by_the_running_jobs(monkeypatch):
         log.break_silence(lambda: SimpleNamespace(jobs=jobs))
     working = "still working on the running one"
     assert list(log.events) == [(15, working), (20, "read a.xml"), (35, working)]
+
+
+def test_compiling_shows_its_progress_now_and_then(monkeypatch):
+    log = event_log.EventLog(None)
+    for now, ready in ((0, 0), (1, 2), (5, 7), (10, 7), (11, 8), (20, 40)):
+        monkeypatch.setattr(event_log.time, "monotonic", lambda now=now: now)
+        log.compiling(ready)
+    first, *counts = (text for _, text in log.events)
+    assert first.startswith("First run: compiling")
+    assert counts == ["compiled 7 parts of about 35", "compiled 8 parts of about 35", "compiled 40 parts"]
+
+
+def test_compiling_a_little_more_is_not_called_a_first_run():
+    log = event_log.EventLog(None)
+    log.compiling(36)
+    assert "First run" not in log.events[0][1]
