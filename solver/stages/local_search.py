@@ -5,6 +5,7 @@ taken out, put in and scattered at random, and each arrangement is slid to its b
 """
 
 from dataclasses import replace
+from functools import lru_cache
 from itertools import count
 
 import numpy as np
@@ -17,11 +18,13 @@ from gradeline.solver.search.refine import refine
 from gradeline.solver.search.repairs import further_violations
 from gradeline.solver.search.search_problem import Candidate, SearchProblem, best_of
 from gradeline.solver.stages.slide import slide, slide_pvis
+from gradeline.solver.windows.search import WindowSearch, as_window
 
 _IDLE_PER_PVI = 6  # arrangements tried without gain, for each PVI among tight controls
 _FEWEST_PVIS = 7  # that are counted for that
 _MOST_TRIALS = 400  # on a short line; a long one has fewer, since each is slower and gains less
-_BRIEF_TRIALS = 15  # on a valid line. Those of the redesign are a hundred times as quick, and find most of the same.
+_IDLE_IF_BRIEF = 30  # arrangements of a valid line that are slid without gain
+_WORTH_A_SLIDE = 1e-4  # share of the cost that an arrangement must seem to save
 _SHORT_PVIS, _SHORT_SEGMENTS = 15, 10  # the most that such a short line has
 _POOR = 1.1  # times the dense line's cost. A line that is dearer, or that breaks a rule, may be hiding a better one,
 _EFFORT_IF_POOR = 3  # so it has this many times the trials.
@@ -42,7 +45,7 @@ _EVEN_SHARE = 1e-3  # metres added to each element's claim on the spare length, 
 
 
 def local_search(search: SearchProblem, line: Candidate, dense: Candidate, *, is_brief: bool) -> Candidate:
-    """A brief search ends soon after it has a valid line. It suits a line that the redesign will go on with."""
+    """A brief search slides few arrangements of a valid line. It suits a line that the redesign will go on with."""
     start = search.approximated(line)
     found = _rearranged(search, start, dense.cost if dense.fit.valid else 0.0, is_brief)
     if found is start:
@@ -53,7 +56,9 @@ def local_search(search: SearchProblem, line: Candidate, dense: Candidate, *, is
 def _rearranged(search: SearchProblem, line: Candidate, dense_cost: float, is_brief: bool) -> Candidate:
     """Costs are taken from the line's band."""
     rng = np.random.default_rng(0)  # The same job must give the same answer.
-    tight, idle, while_valid = _tight_places(line), 0, 0
+    tight, idle, idle_slides = _tight_places(line), 0, 0
+    # A line that is still invalid has misled the windows, whose penalties let it miss a control by a millimetre.
+    screen = _Screen(search) if is_brief and line.fit.valid else None
     for trial in count():
         x, valid = line.profile.stations, line.fit.valid
         near = np.flatnonzero(_near(x, tight, _neighbourhood(line)))
@@ -63,31 +68,52 @@ def _rearranged(search: SearchProblem, line: Candidate, dense_cost: float, is_br
             not len(near)
             or idle >= effort * _IDLE_PER_PVI * max(len(near), _FEWEST_PVIS)
             or trial * slowness >= effort * _MOST_TRIALS
-            or (is_brief and while_valid >= effort * _BRIEF_TRIALS)
+            or (is_brief and valid and idle_slides >= _IDLE_IF_BRIEF)
             or (line.fit.violation > _HOPELESS and idle >= _IDLE_IF_HOPELESS)
         ):
             break
-        idle, while_valid = idle + 1, while_valid + 1 if valid else 0
+        idle += 1
         stations = _arrangement(x, int(rng.choice(near)), search.table.least_length, rng)
         if stations is None or (valid and not search.movable(np.setdiff1d(stations, x)).all()):
             continue
-        found = _tried(search, line, stations, search.movable(stations) | (not valid))
+        changed = np.setxor1d(stations, x)
+        fitted = _fitted_at(search, line, stations, changed)
+        start = screen.promising(line, fitted) if screen and valid else fitted
+        if start is None:
+            continue
+        movable = (search.movable(stations) | (not valid)) & _near(stations, changed, _neighbourhood(line))
+        found, idle_slides = slide_pvis(search, start, movable, target=line.merit), idle_slides + 1
         if found.merit < line.merit:
             progress = _GAIN * abs(line.cost) if valid else _VIOLATION_GAIN * (line.merit - line.cost)
             if found.merit < line.merit - progress:
-                idle = 0
+                idle = idle_slides = 0
             line, tight = found, tight if valid else _tight_places(found)
     return line
 
 
-def _tried(search: SearchProblem, line: Candidate, stations: Floats, movable: Flags) -> Candidate:
-    """The line with its PVIs at these stations, once those near the change have been slid."""
-    old, distance = line.profile, _neighbourhood(line)
-    changed, start = np.setxor1d(stations, old.stations), with_curves(stations, old.level_at(stations), search.table)
+class _Screen:
+    """Tells which arrangements are worth a slide, by the redesign's own fit, which is far quicker."""
+
+    def __init__(self, search: SearchProblem) -> None:
+        self._search = search
+        self._windows = lru_cache(1)(lambda line: WindowSearch(search, line, np.random.default_rng(0)))
+
+    def promising(self, line: Candidate, rival: Candidate) -> Candidate | None:
+        """The `rival` as the windows fit it, if that seems cheaper than the `line`."""
+        windows = self._windows(line)
+        pvis = windows.settled(as_window(rival.profile))
+        if not windows.merit(pvis) < windows.merit(windows.start) - _WORTH_A_SLIDE * abs(line.cost):
+            return None
+        return self._search.fitted(line.band, windows.profile(pvis), line.prices)
+
+
+def _fitted_at(search: SearchProblem, line: Candidate, stations: Floats, changed: Floats) -> Candidate:
+    """The line with its PVIs at these stations. Those near the `changed` ones get new curves."""
+    old = line.profile
+    start = with_curves(stations, old.level_at(stations), search.table)
     old_curves = np.interp(stations, old.stations, old.curves)
-    start = replace(start, curves=np.where(_near(stations, changed, distance / 2), start.curves, old_curves))
-    fitted = search.fitted(line.band, spaced(start, search.table), line.prices)
-    return slide_pvis(search, fitted, movable & _near(stations, changed, distance), target=line.merit)
+    curves = np.where(_near(stations, changed, _neighbourhood(line) / 2), start.curves, old_curves)
+    return search.fitted(line.band, spaced(replace(start, curves=curves), search.table), line.prices)
 
 
 def _neighbourhood(line: Candidate) -> float:

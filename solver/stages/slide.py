@@ -93,9 +93,8 @@ def _trust_region(
             move = np.array([new.stations - old.stations, (new.curves - old.curves) / 2])
             grown = np.where(np.abs(move) > _NEARLY_ALL * radius, _GROWTH * radius, radius)
             radius = np.minimum(np.where(move * last_move < 0, radius / _TURNED_BACK, grown), size / 2)
-            if predicted <= tol.SLIDE_GAIN * abs(
-                line.cost
-            ):  # Only a violation is left to mend, which needs small steps.
+            # Where only a violation is left to mend, the steps must be small.
+            if predicted <= tol.SLIDE_GAIN * abs(line.cost):
                 radius = radius / _FAILED
             line, last_move = trial, move
         else:
