@@ -64,14 +64,15 @@ def descend(objective: Objective, limits: NodeLimits, start: Floats) -> Descent:
             break
         basis = find_basis(x, active)
         newton_step(x, basis, gradient, hessian, step)
-        promise = -_dot(gradient, step) / (abs(value) + scale)
+        promise, size = -_dot(gradient, step), abs(value) + scale
+        is_stationary = promise <= tol.STATIONARY * size
         # On a long line the limits that will go are plain well before the last digits have settled.
-        if promise <= tol.STATIONARY or (promise <= tol.NEARLY_STATIONARY and n > _FEW_NODES and not stalled):
+        if is_stationary or (promise <= tol.NEARLY_STATIONARY * size and n > _FEW_NODES and not stalled):
             multipliers = lagrange_multipliers(x, basis, active, gradient)
             least, only_first = tol.WRONG_SIGN * scale / n, stalled > _STEPS_BEFORE_BLAND
             if _release(limits, basis, active, _scaled(multipliers, unit), least, only_first):
                 continue
-            if promise <= tol.STATIONARY:
+            if is_stationary:
                 return Descent(z[:n], multipliers, steps, True)
         limited_quantities(x, step, rate)
         motion = Motion(now, rate, unit, _largest(step))

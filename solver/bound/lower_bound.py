@@ -26,7 +26,7 @@ _MOST_STATIONS = 30_000
 _WORTH_OTHER_PRICES = 1.02  # times the bound so far; prices that cannot reach this are not tried
 _CLOSE = 1.045  # cost over bound, within which no better multipliers are sought
 _MOST_STEPS = 2  # of the ascent on the prices; each takes about as long as the first bound
-_FIRST_REACH = 0.06  # of a step, as a share of the usual price of soil
+_FIRST_RADIUS = 0.06  # of the trust region, as a share of the usual price of soil
 _LEAST_PROMISE = 3e-3  # share of the cost; a step that could not gain this is not tried
 _LIMIT_PRICES = 0.3, 1.0  # multipliers that are tried on the number of PVIs, as shares of the gap for each PVI
 
@@ -67,21 +67,21 @@ def _ascended(relaxation: Relaxation, dual: TransportDual, best: Bound) -> Bound
 
     The bound is concave in the prices, and its gradient is the relaxed line's volumes.
     """
-    reach = _FIRST_REACH * relaxation.search.allocation.usual_price
+    radius = _FIRST_RADIUS * relaxation.search.allocation.usual_price
     for _ in range(_MOST_STEPS):
         if best.levels is None or _is_close(relaxation, best):
             break
         volumes = relaxation.volumes(best.levels)
-        prices = dual.stepped(best.priced.prices, volumes, reach)
+        prices = dual.stepped(best.priced.prices, volumes, radius)
         promised = prices.value(volumes) - best.priced.prices.value(volumes)
         if promised <= _LEAST_PROMISE * relaxation.total:
             break
         tried = relaxation.solved(relaxation.priced(prices))
         gained = tried.value - best.value
         if gained > 0:
-            best, reach = tried, reach / 2
+            best, radius = tried, radius / 2
         else:  # The next step goes to the top of the parabola that has this slope and passes through both bounds.
-            reach *= promised / (promised - gained) / 2
+            radius *= promised / (promised - gained) / 2
     return best
 
 

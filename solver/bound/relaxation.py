@@ -21,7 +21,7 @@ from gradeline.solver.search.search_problem import SearchProblem
 _POOR = 0.5  # share of the cost; a bound from layouts that is under this is tried by windows too
 
 
-class Priced(NamedTuple):
+class SiteCosts(NamedTuple):
     """The sites' costs at some prices of soil."""
 
     prices: SoilPrices
@@ -32,7 +32,7 @@ class Priced(NamedTuple):
 
 class Bound(NamedTuple):
     value: float
-    priced: Priced
+    priced: SiteCosts
     levels: Floats | None  # by site: those of the relaxed line, where the method has one
 
 
@@ -47,7 +47,7 @@ class Relaxation:
         """By section, for levels by site."""
         return self.search.earthwork.measure(levels[: len(self.search.stations)]).volumes
 
-    def priced(self, prices: SoilPrices) -> Priced:
+    def priced(self, prices: SoilPrices) -> SiteCosts:
         sites, by_mode = self.sites, []
         under = sites.in_earthwork(prices)
         if sites.major_types:
@@ -59,19 +59,19 @@ class Relaxation:
         under, sections = made_convex(under), len(self.search.stations)
         costs = RelaxedCosts(sites.stations, sections, under, self.search.allocation.usual_price, self.total)
         of_profile = underestimates_at(under, np.zeros((len(sites.stations), 1))).sum()
-        return Priced(prices, costs, by_mode, prices.constant + float(of_profile))
+        return SiteCosts(prices, costs, by_mode, prices.constant + float(of_profile))
 
-    def solved(self, priced: Priced) -> Bound:
+    def solved(self, priced: SiteCosts) -> Bound:
         value, levels = self._with_spans(priced) if priced.by_mode else self._in_earthwork(priced)
         return Bound(priced.prices.constant + value, priced, levels)
 
-    def with_limit_price(self, priced: Priced, price: float) -> float:
+    def with_limit_price(self, priced: SiteCosts, price: float) -> float:
         """The bound with this multiplier on the number of PVIs. The line must have layouts, and no spans to choose."""
         table, costs = self.constraints.table, priced.as_built
         tilts = curve_multipliers(table, self.sites.profile, costs, self.search.price_of(PviCost), price).tilts
         return priced.prices.constant + tilts.bound(costs)
 
-    def _in_earthwork(self, priced: Priced) -> tuple[float, Floats | None]:
+    def _in_earthwork(self, priced: SiteCosts) -> tuple[float, Floats | None]:
         sites, relaxed, costs, constant = self.sites, self.constraints, priced.as_built, priced.prices.constant
         if not has_layouts(relaxed.table) or relaxed.broken_line:
             return bound_in_windows(relaxed, sites, costs, constant), None
@@ -82,7 +82,7 @@ class Relaxation:
             return max(found, bound_in_windows(relaxed, sites, costs, constant)), None
         return found, levels
 
-    def _with_spans(self, priced: Priced) -> tuple[float, Floats | None]:
+    def _with_spans(self, priced: SiteCosts) -> tuple[float, Floats | None]:
         """It tries the tilts of all the rules, those of the rules on bending alone, and none.
 
         The first suit profiles like the one found. But where grades may be steep, a path in a tunnel can earn much by

@@ -53,8 +53,8 @@ class TransportDual:
         first, second = (self._completed(fill, line.flows.pit_duals) for fill in (cautious, asked))
         return [first, second] if (second.of_fills > first.of_fills).any() else [first]
 
-    def stepped(self, prices: SoilPrices, volumes: Floats, reach: float) -> SoilPrices:
-        """The prices that make the most of these volumes, of those that are nowhere over `prices` by more than `reach`.
+    def stepped(self, prices: SoilPrices, volumes: Floats, radius: float) -> SoilPrices:
+        """The prices that make the most of these volumes, of those that are nowhere over `prices` by more than `radius`.
 
         They are the duals of the plan of haul in which borrow and waste at large cost no more than that.
         """
@@ -67,8 +67,8 @@ class TransportDual:
         dug, filled = sources[sources < len(cuts)], sinks[sinks < len(fills)]
         costs = self._costs[np.ix_(sources, sinks)]
         waste, borrow = costs[: len(dug), -1], costs[-1, : len(filled)]
-        np.minimum(waste, prices.of_cuts[dug] + reach, out=waste)
-        np.minimum(borrow, prices.of_fills[filled] + reach, out=borrow)
+        np.minimum(waste, prices.of_cuts[dug] + radius, out=waste)
+        np.minimum(borrow, prices.of_fills[filled] + radius, out=borrow)
         duals = transport(costs, supply[sources], demand[sinks])[3]
 
         of_sources, of_sinks = np.zeros(len(supply)), np.zeros(len(demand))

@@ -14,7 +14,7 @@ from gradeline.solver.model.arrays import Flags, Floats
 from gradeline.solver.model.profile import Profile
 from gradeline.solver.quadratic import LinearRows, LinearTerms
 from gradeline.solver.search.level_fit import LevelFit
-from gradeline.solver.search.sqp_unknowns import G, L, X, level_derivatives
+from gradeline.solver.search.sqp_unknowns import PER_PVI, STATION_UNITS, G, L, X, level_derivatives
 
 _NEAR = 3.0  # metres of level within which a rule that is kept is put into the step
 _LOW_POINT_MARGIN = 2e-3  # metres by which a step leaves a low point above the ground, for its second-order error
@@ -49,8 +49,8 @@ def _sight(fit: LevelFit, table: ConstraintTable, curved: Flags, size: float) ->
         most = np.where(is_crowded, allowed, most)
         slope = np.where(is_crowded, 1 / np.maximum(sight_radius, tol.TINY_LENGTH), slope)
         k = np.flatnonzero(curved & (sight[0] > 0))
-        p = 4 * (k + 1)
-        terms: LinearTerms = [(p + G, sign * size), (p - 4 + G, -sign * size), (p + L, -size * slope[k])]
+        p = PER_PVI * (k + 1)
+        terms: LinearTerms = [(p + G, sign * size), (p - PER_PVI + G, -sign * size), (p + L, -size * slope[k])]
         yield LinearRows(terms, high=(most - sign * changes)[k] * size)
 
 
@@ -68,8 +68,8 @@ def _steep_runs(line: Profile, table: ConstraintTable, size: float) -> Iterator[
     x = line.stations
     for run in steep_runs(line, table):
         first, last = run.elements[:1], run.elements[-1:] + 1
-        ends: LinearTerms = [(4 * last + X, 10 / size), (4 * first + X, -10 / size)]
-        yield LinearRows(ends, high=max(-run.excess - tol.FENCE_CLEARANCE, min(-run.excess, 0)) * 10 / size)
+        ends: LinearTerms = [(PER_PVI * last + X, STATION_UNITS / size), (PER_PVI * first + X, -STATION_UNITS / size)]
+        yield LinearRows(ends, high=max(-run.excess - tol.FENCE_CLEARANCE, min(-run.excess, 0)) * STATION_UNITS / size)
     for start, end, falling, rising, most in table.further.steep_runs.tolist():
         along = np.clip(x, start, end)
         for sign, grade in ((1, rising), (-1, falling)):
@@ -77,7 +77,7 @@ def _steep_runs(line: Profile, table: ConstraintTable, size: float) -> Iterator[
             gentle = np.flatnonzero(spare >= -tol.GRADE_MET)
             joined = along[np.append(gentle[1:], len(x) - 1)] - along[np.append(0, gentle[:-1] + 1)]
             breaks = gentle[(joined > most) & (np.diff(along)[gentle] > 0)]
-            yield LinearRows([(4 * breaks + G, sign * size)], high=np.maximum(spare[breaks], 0) * size)
+            yield LinearRows([(PER_PVI * breaks + G, sign * size)], high=np.maximum(spare[breaks], 0) * size)
 
 
 def _low_points(line: Profile, table: ConstraintTable, size: float) -> Iterator[LinearRows]:
@@ -86,9 +86,9 @@ def _low_points(line: Profile, table: ConstraintTable, size: float) -> Iterator[
     real = offset.restore(line)
     own = np.searchsorted(real.stations, line.stations[1:-1])
     places, behind, ahead = real.turning_places()[own - 1], real.grades[own - 1], real.grades[own]
-    heights, p = real.level_at(places) - ground_at(table, places), 4 * np.arange(1, len(own) + 1)
+    heights, p = real.level_at(places) - ground_at(table, places), PER_PVI * np.arange(1, len(own) + 1)
     is_low = (behind < 0) & (ahead > 0)
-    for keeps, unknowns, grades, sign in ((behind >= 0, p - 4, behind, 1), (ahead <= 0, p, ahead, -1)):
+    for keeps, unknowns, grades, sign in ((behind >= 0, p - PER_PVI, behind, 1), (ahead <= 0, p, ahead, -1)):
         k = np.flatnonzero(keeps & (heights < 0) & (ahead > behind))
         least = np.minimum(tol.CLEAR_GRADE - sign * grades[k], 0)
         yield LinearRows([(unknowns[k] + G, sign * size)], low=least * size)
@@ -98,7 +98,7 @@ def _low_points(line: Profile, table: ConstraintTable, size: float) -> Iterator[
     moves: LinearTerms = [
         (p[k] + X, -slope),
         (p[k] + L, -slope * (-behind[k] / (ahead - behind)[k] - 0.5)),
-        (p[k] - 4 + G, by_grade * ahead[k]),
+        (p[k] - PER_PVI + G, by_grade * ahead[k]),
         (p[k] + G, -by_grade * behind[k]),
     ]
     yield LinearRows([*level_derivatives(line, places[k]), *moves], low=np.minimum(_LOW_POINT_MARGIN - heights[k], 0))

@@ -36,10 +36,11 @@ from gradeline.solver.search.level_fit import LevelFit
 from gradeline.solver.search.search_problem import Candidate, SearchProblem
 from gradeline.solver.search.sqp_further_rules import further_rows
 from gradeline.solver.search.sqp_soil_flows import flow_model
-from gradeline.solver.search.sqp_unknowns import G, L, X, Z, level_derivatives
+from gradeline.solver.search.sqp_unknowns import PER_PVI, STATION_UNITS, G, L, X, Z, level_derivatives
 
 _NEAR_BOUND = 1  # metres; a bound on a level that is further from the line is left out of the step,
 _FEW_BOUNDS = 50  # unless there are fewer than this many
+_WIDTH = 10  # metres of earthwork, which turn a usual curvature into a usual cost
 _FIRST_RADII = 10  # in an element's length
 
 
@@ -75,10 +76,10 @@ class _QuadraticModel:
         self.curved = (at.curved > 0) & ((line.curves[1:-1] > 0) | needs_curve) & (radius[1, 1:-1] > 0)
         # The usual length of an element, and the usual cost of a PVI. They scale the model's numbers to near one.
         self.size = float(np.median(line.lengths))
-        self.unit = 10 * now.subproblem.costs.scale.sum() / len(line.stations)
+        self.unit = _WIDTH * now.subproblem.costs.scale.sum() / len(line.stations)
 
         self.near, (places, low, high) = _near_bounds(now.fit)
-        self.first_violation = 4 * len(line.stations)
+        self.first_violation = PER_PVI * len(line.stations)
         self.first_flow = self.first_violation + 2 * len(places)
         violations = self.first_violation + 2 * np.arange(len(places))
         self.rows = [
@@ -99,7 +100,7 @@ class _QuadraticModel:
         """The equations of the flows of soil, if there are any, are its first limits."""
         scale, box = np.ones(self.unknowns), np.array([np.zeros(self.unknowns), np.full(self.unknowns, np.inf)])
         scale[: self.first_violation] = np.tile(
-            [1, 1 / self.size, self.size / 10, self.size / 10], len(self.line.stations)
+            [1, 1 / self.size, self.size / STATION_UNITS, self.size / STATION_UNITS], len(self.line.stations)
         )
         box[:, : self.first_violation] = self._box()
         limits, bounds = stacked(self.rows)
@@ -113,7 +114,7 @@ class _QuadraticModel:
 
     def step(self, answer: QpSolution) -> SqpStep | None:
         line, now, unit, soil = self.line, self.now, self.unit, self.soil
-        move = answer.unknowns[: self.first_violation].reshape(-1, 4).T
+        move = answer.unknowns[: self.first_violation].reshape(-1, PER_PVI).T
         moved = Profile(line.stations + move[X], line.levels + move[Z], line.curves + move[L])
         if moved.lengths.min() <= 0:
             return None
@@ -140,26 +141,26 @@ class _QuadraticModel:
         if subproblem.grade_costs.size:
             runs = subproblem.element_costs(line)
             per_metre, slope, bend = costs_at_grades(runs, line.grades) / unit
-            grades = 4 * runs.elements + G
+            grades = PER_PVI * runs.elements + G
             np.add.at(gradient, grades, slope * runs.lengths)
             hessian = hessian.plus(SparseEntries(grades, grades, np.maximum(bend, 0) * runs.lengths))
             # A PVI that moves ahead lengthens the run behind it, and shortens the next.
             behind = np.flatnonzero(np.diff(runs.elements))
-            gradient[4 * runs.elements[behind + 1] + X] += per_metre[behind] - per_metre[behind + 1]
+            gradient[PER_PVI * runs.elements[behind + 1] + X] += per_metre[behind] - per_metre[behind + 1]
         return hessian, gradient
 
     def _grade_changes(self) -> list[LinearRows]:
         """The limits on grade change, then those of the crests' radii, then those of the sags'."""
         at, curved, size, limits = self.at, self.curved, self.size, self.now.fit.limits
-        p, changes, curves = 4 * np.arange(1, len(curved) + 1), self.line.changes[1:-1], self.line.curves[1:-1]
+        p, changes, curves = PER_PVI * np.arange(1, len(curved) + 1), self.line.changes[1:-1], self.line.curves[1:-1]
         low = np.where(curved, -at.grade_change, limits.low[CHANGE, 1:-1])
         high = np.where(curved, at.grade_change, limits.high[CHANGE, 1:-1])
-        rows = [LinearRows([(p + G, size), (p - 4 + G, -size)], (low - changes) * size, (high - changes) * size)]
+        rows = [LinearRows([(p + G, size), (p - PER_PVI + G, -size)], (low - changes) * size, (high - changes) * size)]
         for radii, sign in ((at.crest_radius, -1), (at.sag_radius, 1)):
             k = np.flatnonzero(curved & (radii > 0))
             terms: LinearTerms = [
                 (p[k] + G, sign * size),
-                (p[k] - 4 + G, -sign * size),
+                (p[k] - PER_PVI + G, -sign * size),
                 (p[k] + L, -size / radii[k]),
             ]
             rows.append(LinearRows(terms, high=(curves[k] / radii[k] - sign * changes[k]) * size))
@@ -167,15 +168,15 @@ class _QuadraticModel:
 
     def _spacing(self) -> list[LinearRows]:
         """Elements keep their least lengths, curves do not overlap, and no curve crosses a fence."""
-        line, table, per = self.line, self.table, 10 / self.size
-        e, x, lengths, half = 4 * np.arange(len(line.lengths)), line.stations, line.lengths, line.curves / 2
+        line, table, per = self.line, self.table, STATION_UNITS / self.size
+        e, x, lengths, half = PER_PVI * np.arange(len(line.lengths)), line.stations, line.lengths, line.curves / 2
         # Even with no least length, an element may not shrink below a twentieth of the usual one.
         shortest = np.minimum(np.maximum(table.over(x[:-1], x[1:]).element_length, 0.5 / per), lengths)
-        rows = [LinearRows([(e + 4 + X, per), (e + X, -per)], low=(shortest - lengths) * per)]
+        rows = [LinearRows([(e + PER_PVI + X, per), (e + X, -per)], low=(shortest - lengths) * per)]
         if table.pieces.curved.any() or table.has_tangents:
             spare = straights(line) - table.tangents(x)
             clearance = np.clip(spare, 0, tol.FENCE_CLEARANCE * table.pieces.curve_length.any())
-            terms: LinearTerms = [(e + L, per / 2), (e + 4 + L, per / 2), (e + 4 + X, -per), (e + X, per)]
+            terms: LinearTerms = [(e + L, per / 2), (e + PER_PVI + L, per / 2), (e + PER_PVI + X, -per), (e + X, per)]
             rows.append(LinearRows(terms, high=(spare - clearance) * per))
         ends, grades = ((x - half)[1:-1], (x + half)[1:-1]), np.tile(line.grades, (2, 1))
         fences = curve_fences(table, *ends, grades[:, :-1], grades[:, 1:])
@@ -188,7 +189,7 @@ class _QuadraticModel:
     def _box(self) -> tuple[Floats, Floats]:
         """The least and the greatest change of each PVI's four unknowns."""
         line, at, limits, x = self.line, self.at, self.now.fit.limits, self.line.stations[1:-1]
-        low, high = np.zeros((2, len(line.stations), 4))
+        low, high = np.zeros((2, len(line.stations), PER_PVI))
         low[~self.kept, Z], high[~self.kept, Z] = -np.inf, np.inf
         low[:-1, G], high[:-1, G] = limits.low[GRADE, :-1] - line.grades, limits.high[GRADE, :-1] - line.grades
         # A PVI may not move to where a limit on PVIs is stricter than it is here.
@@ -225,7 +226,7 @@ class _QuadraticModel:
         # A grade that is fixed is no unknown of the model, so it keeps the descent's multiplier.
         low, high = fit.limits.low[GRADE, :-1] - self.line.grades, fit.limits.high[GRADE, :-1] - self.line.grades
         free = np.flatnonzero(high > low)
-        on_limits[GRADE, free] = -answer.box_duals[4 * free + G] * self.unit
+        on_limits[GRADE, free] = -answer.box_duals[PER_PVI * free + G] * self.unit
         return replace(fit, limit_multipliers=on_limits, bound_multipliers=on_bounds)
 
 
@@ -239,5 +240,11 @@ def _near_bounds(fit: LevelFit) -> tuple[Flags, Floats]:
 
 def _grade_equations(line: Profile) -> LinearTerms:
     """An element's rise is its grade times its length, to first order."""
-    e = 4 * np.arange(len(line.lengths))
-    return [(e + 4 + Z, 1), (e + Z, -1), (e + G, -line.lengths), (e + 4 + X, -line.grades), (e + X, line.grades)]
+    e = PER_PVI * np.arange(len(line.lengths))
+    return [
+        (e + PER_PVI + Z, 1),
+        (e + Z, -1),
+        (e + G, -line.lengths),
+        (e + PER_PVI + X, -line.grades),
+        (e + X, line.grades),
+    ]

@@ -7,7 +7,9 @@ from gradeline.solver.model.arrays import Floats
 from gradeline.solver.model.profile import Profile
 from gradeline.solver.quadratic import LinearTerms
 
-Z, G, X, L = range(4)  # Unknown 4j + one of these is PVI j's level, grade ahead, station or curve length.
+PER_PVI = 4
+Z, G, X, L = range(PER_PVI)  # Unknown PER_PVI·j + one of these is PVI j's level, grade ahead, station or curve length.
+STATION_UNITS = 10  # in a usual element. A move of one such unit matters about as much as a metre of level.
 
 
 def level_derivatives(line: Profile, places: Floats) -> LinearTerms:
@@ -19,11 +21,11 @@ def level_derivatives(line: Profile, places: Floats) -> LinearTerms:
     curve, inside = np.maximum(line.curves[pvi], tol.TINY_LENGTH), np.maximum(line.curves[pvi] / 2 - away, 0)
     offset = line.curve_offset(pvi, places)
     return [
-        (4 * element + Z, 1),
-        (4 * element + G, along),
-        (4 * element + X, -line.grades[element]),
-        (4 * pvi + G, offset),
-        (4 * np.maximum(pvi - 1, 0) + G, -offset),
-        (4 * pvi + X, change * inside / curve * np.where(pvi == element, 1, -1)),
-        (4 * pvi + L, change * inside * (curve / 2 + away) / (2 * curve**2)),
+        (PER_PVI * element + Z, 1),
+        (PER_PVI * element + G, along),
+        (PER_PVI * element + X, -line.grades[element]),
+        (PER_PVI * pvi + G, offset),
+        (PER_PVI * np.maximum(pvi - 1, 0) + G, -offset),
+        (PER_PVI * pvi + X, change * inside / curve * np.where(pvi == element, 1, -1)),
+        (PER_PVI * pvi + L, change * inside * (curve / 2 + away) / (2 * curve**2)),
     ]
