@@ -54,7 +54,7 @@ class TransportDual:
         return [first, second] if (second.of_fills > first.of_fills).any() else [first]
 
     def stepped(self, prices: SoilPrices, volumes: Floats, radius: float) -> SoilPrices:
-        """The prices that make the most of these volumes, of those that are nowhere over `prices` by more than `radius`.
+        """The prices that make the most of these volumes, of those nowhere over `prices` by more than `radius`.
 
         They are the duals of the plan of haul in which borrow and waste at large cost no more than that.
         """
