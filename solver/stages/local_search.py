@@ -24,6 +24,9 @@ _IDLE_PER_PVI = 6  # arrangements tried without gain, for each PVI among tight c
 _FEWEST_PVIS = 7  # that are counted for that
 _MOST_TRIALS = 400  # on a short line; a long one has fewer, since each is slower and gains less
 _IDLE_IF_BRIEF = 30  # arrangements of a valid line that are slid without gain
+_UNSCREENED = (
+    12  # first trials, which are all slid: now and then the slide reaches a far better line than the windows do
+)
 _WORTH_A_SLIDE = 1e-4  # share of the cost that an arrangement must seem to save
 _SHORT_PVIS, _SHORT_SEGMENTS = 15, 10  # the most that such a short line has
 _POOR = 1.1  # times the dense line's cost. A line that is dearer, or that breaks a rule, may be hiding a better one,
@@ -78,11 +81,13 @@ def _rearranged(search: SearchProblem, line: Candidate, dense_cost: float, is_br
             continue
         changed = np.setxor1d(stations, x)
         fitted = _fitted_at(search, line, stations, changed)
-        start = screen.promising(line, fitted) if screen and valid else fitted
+        is_early = screen is not None and trial < effort * _UNSCREENED
+        start = screen.promising(line, fitted) if screen and valid and not is_early else fitted
         if start is None:
             continue
         movable = (search.movable(stations) | (not valid)) & _near(stations, changed, _neighbourhood(line))
-        found, idle_slides = slide_pvis(search, start, movable, target=line.merit), idle_slides + 1
+        found = slide_pvis(search, start, movable, target=line.merit)
+        idle_slides = 0 if is_early else idle_slides + 1
         if found.merit < line.merit:
             progress = _GAIN * abs(line.cost) if valid else _VIOLATION_GAIN * (line.merit - line.cost)
             if found.merit < line.merit - progress:
