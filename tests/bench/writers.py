@@ -16,7 +16,7 @@ from unittest import mock
 import ezdxf
 import numpy as np
 import openpyxl
-from bench.saves import _railway, scratch
+from bench.saves import railway, scratch
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
@@ -39,7 +39,7 @@ def railway_design():
     """Runs the job in this process, and returns the design that its writers were given."""
     writer = mock.Mock(wraps=REPORTS["result.json"])
     with scratch() as folder, mock.patch.dict(REPORTS, {"result.json": writer}), redirect_stdout(io.StringIO()):
-        assert main(["run", str(write(folder / "job", _railway(0)[0])), "--workers", "0"]) == 0
+        assert main(["run", str(write(folder / "job", railway(0)[0])), "--workers", "0"]) == 0
     return writer.call_args.args[0]
 
 
