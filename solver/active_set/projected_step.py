@@ -12,8 +12,8 @@ import numpy as np
 from gradeline.solver import tolerances as tol
 from gradeline.solver.active_set.basis import ActiveSet, NullSpaceBasis
 from gradeline.solver.active_set.limits import CHANGE, LEVEL, NodeLimits, quantities_between
-from gradeline.solver.compiled.kernels import kernel
-from gradeline.solver.model.arrays import Floats
+from gradeline.solver.compiled.kernels import kernel, leaf
+from gradeline.solver.model.arrays import Floats, Ints
 
 
 class Motion(NamedTuple):
@@ -25,7 +25,7 @@ class Motion(NamedTuple):
     size: float  # the step's greatest change of level
 
 
-@kernel
+@leaf
 def ratio_test(
     limits: NodeLimits, active: ActiveSet, motion: Motion, begin: int, end: int
 ) -> tuple[float, tuple[int, int, int]]:
@@ -54,16 +54,15 @@ def bent_step(limits: NodeLimits, basis: NullSpaceBasis, active: ActiveSet, moti
     """Write the whole move into `bent`, and return the active set at its end. `motion` is used up."""
     x, node, chain, now, rate = limits.stations, basis.node, basis.chain, motion.now, motion.rate
     n, hinges, reached = len(x), len(node), active.copy()
-    rooms = np.empty(hinges)
+    rooms, winners = np.zeros(hinges), np.zeros(2 * hinges, np.int64)
     for i in range(n):
         bent[i] = -now[LEVEL, i]
     share, first, last = 0.0, 0, hinges - 1
     for _ in range(hinges):
-        for k in range(max(first - 2, 0), min(last + 2, hinges)):
+        begin, end = max(first - 2, 0), min(last + 2, hinges)
+        for k in range(begin, end):
             rooms[k] = ratio_test(limits, active, motion, node[k], node[k + 1] if k + 1 < hinges else n)[0]
-        k = 0
-        for other in range(hinges):
-            k = other if rooms[other] < rooms[k] else k
+        k = _least(rooms, winners, begin, end)
         if rooms[k] >= 1:
             share = 1.0
             break
@@ -80,6 +79,23 @@ def bent_step(limits: NodeLimits, basis: NullSpaceBasis, active: ActiveSet, moti
     for i in range(n):
         bent[i] += now[LEVEL, i] + share * rate[LEVEL, i]
     return reached
+
+
+@kernel
+def _least(values: Floats, winners: Ints, begin: int, end: int) -> int:
+    """The number of the least value, once those from `begin` to `end` have changed.
+
+    `winners` is a tournament tree: entry j holds the winner of entries 2j and 2j + 1, and its second half the values.
+    """
+    for k in range(begin, end):
+        winners[len(values) + k] = k
+    low, high = len(values) + begin, len(values) + end - 1
+    while high > 1:
+        low, high = max(low // 2, 1), high // 2
+        for j in range(high, low - 1, -1):
+            one, other = winners[2 * j], winners[2 * j + 1]
+            winners[j] = other if values[other] < values[one] else one
+    return int(winners[1])
 
 
 @kernel

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
+from gradeline.solver.active_set import projected_step
 from gradeline.solver.active_set.cost_tables import TABULATED_GRADES, ElementCosts, LevelCosts
 from gradeline.solver.active_set.descent import descend
 from gradeline.solver.active_set.limits import CHANGE, GRADE, LEVEL, unlimited
@@ -106,6 +107,16 @@ def test_an_earlier_answer_is_a_warm_start():
     warm, cold = descend(edited, limits, first.levels), descend(edited, limits, 0 * x)
     assert warm.levels == pytest.approx(cold.levels, abs=1e-5)
     assert warm.steps < cold.steps / 10
+
+
+@pytest.mark.parametrize("count", [2, 3, 7, 8, 100])
+def test_the_tournament_keeps_the_least_as_values_change(count):
+    rng = np.random.default_rng(count)
+    values, winners, begin, end = np.zeros(count), np.zeros(2 * count, np.int64), 0, count
+    for _ in range(50):
+        values[begin:end] = rng.random(end - begin)
+        assert projected_step._least(values, winners, begin, end) == values.argmin()
+        begin, end = sorted(rng.choice(count + 1, 2, replace=False).tolist())
 
 
 def test_a_long_line_finds_its_limits_many_at_a_time():
