@@ -4,7 +4,7 @@ from gradeline.daemon.cli import main
 from gradeline.daemon.watch import settling
 from gradeline.daemon.workers import worker
 
-# With nothing compiled yet, the first process spends a minute or two on the kernels that every job needs, starting with
+# With nothing compiled yet, the first process spends about a minute on the kernels that every job needs, starting with
 # the descent. These tests give the second other work meanwhile: they compile other kernels, and then need almost none.
 _MEANWHILE = (
     "tests/solver/windows/test_search.py",
