@@ -16,6 +16,7 @@ from gradeline.solver.model.plan import Plan, Points
 _CHORD = 4.0  # metres
 _MOST_CHORDS = 50_000  # A line of over 200 km gets longer ones, to bound the memory.
 _RUN = 64  # chords that share one bounding circle
+_MOST_SAG = 0.25  # share of a chord by which the line may stand off it: enough for any radius over 0.6 chords
 _NEWTON_STEPS = 6
 _DECIMALS = 6  # A junction's station is rounded, so that noise in its last bits does not start another search.
 _EXACT = 0.005  # metres; points this close are one point, as exporters round them
@@ -67,6 +68,14 @@ class CentreLine:
         first = np.arange(0, len(self.stations) - 1, _RUN)
         last = np.minimum(first + _RUN, len(self.stations) - 1)
         return (self.points[first] + self.points[last]) / 2, (self.stations[last] - self.stations[first]) / 2
+
+    @cached_property
+    def strips(self) -> tuple[Points, Floats]:
+        """The direction and the half-width of a strip round each run, through the centre of its circle."""
+        runs = [self.points[first : first + _RUN + 1] for first in range(0, len(self.stations) - 1, _RUN)]
+        directions = np.exp(1j * np.angle([run[-1] - run[0] for run in runs]))
+        widths = [np.abs(((run - run[0]) / way).imag).max() for run, way in zip(runs, directions, strict=True)]
+        return directions, np.array(widths) + _MOST_SAG * np.diff(self.stations).max()
 
     def at(self, station: float) -> tuple[complex, complex]:
         """The point and the unit direction at a station."""
@@ -175,6 +184,11 @@ def _near_runs(one: CentreLine, other: CentreLine, gap: float) -> list[list[int]
         return []
     (centres, radii), (other_centres, other_radii) = one.circles, other.circles
     near = np.abs(centres[:, None] - other_centres) <= radii[:, None] + other_radii + gap + _EXACT
+    if near.any():  # The circles of lines that run side by side overlap all along them, and their strips do not.
+        (directions, widths), (other_directions, other_widths) = one.strips, other.strips
+        aside = np.abs(((other_centres - centres[:, None]) / directions[:, None]).imag)
+        sines = np.abs((other_directions / directions[:, None]).imag)
+        near &= aside <= widths[:, None] + other_radii * sines + other_widths + gap + _EXACT
     pairs: list[list[int]] = (_RUN * np.argwhere(near)).tolist()
     return pairs
 
